@@ -1,0 +1,51 @@
+"""Every error that thetatex reports, under one root."""
+
+from typing import Self
+
+
+class ThetatexError(Exception):
+    """Something that a user can put right. It prints as one line: `file:line:column: cause`."""
+
+    exit_status = 2
+
+    def __init__(self, cause: str, file: str | None = None, line: int | None = None, column: int | None = None):
+        super().__init__(cause, file, line, column)
+        self.cause, self.file, self.line, self.column = cause, file, line, column
+
+    def at(self, file: str, line: int | None = None, column: int | None = None) -> Self:
+        """Give the error a place, unless it has one."""
+        if self.file is None:
+            self.file, self.line, self.column = file, line, column
+        return self
+
+    def __str__(self) -> str:
+        place = ":".join(str(part) for part in (self.file, self.line, self.column) if part is not None)
+        return f"{place}: {self.cause}" if place else self.cause
+
+
+class InputError(ThetatexError):
+    """A file, a call or an option cannot be used."""
+
+
+class UnreadableError(InputError):
+    """Maths that the reader does not understand whole."""
+
+
+class ShapeError(UnreadableError):
+    """Matrices whose shapes do not allow the operation."""
+
+
+class LimitError(ThetatexError):
+    """The input passes one of the limits in `thetatex.limits`."""
+
+
+class ClaimError(ThetatexError):
+    """A statement that was about to be printed is false."""
+
+    exit_status = 1
+
+
+def require(holds: object, claim: str) -> None:
+    """Stop unless a computed claim holds. Unlike `assert`, this survives `python -O`."""
+    if not holds:
+        raise ClaimError(f"this claim failed: {claim}")

@@ -1,0 +1,56 @@
+"""Limits on input and on time. docs/limits.md lists them for users."""
+
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from thetatex.errors import LimitError
+
+MEGABYTE = 2**20
+FILE_BYTES = 16 * MEGABYTE
+ARCHIVE_BYTES = 256 * MEGABYTE
+ARCHIVE_MEMBERS = 10_000
+INCLUDE_DEPTH = 32
+INCLUDES = 10_000
+DOCUMENT_TOKENS = 6_000_000
+EXPANSION_TOKENS = 200_000  # that one use of a macro may produce
+FORMULA_TOKENS = 1_000_000
+NESTING = 50
+NUMBER_DIGITS = 4_000
+POLYNOMIAL_TERMS = 2_000_000
+MATRIX_SIZE = 2_000
+FORMULA_SECONDS = 5.0
+SOLVE_SECONDS = 120.0
+TEX_SECONDS = 600.0
+
+
+class _Expired(BaseException):
+    """Not an Exception, so that no library's `except Exception` can swallow it."""
+
+
+def _expire(*_: object) -> None:
+    raise _Expired
+
+
+@contextmanager
+def time_limit(seconds: float, work: str) -> Iterator[None]:
+    """Stop the block after `seconds`. It needs a POSIX timer, so on Windows and off the main thread it does nothing."""
+    if not hasattr(signal, "setitimer") or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    started = time.monotonic()
+    outer_handler = signal.signal(signal.SIGALRM, _expire)
+    outer_seconds, _ = signal.setitimer(signal.ITIMER_REAL, seconds)
+    try:
+        try:
+            yield
+        finally:
+            signal.setitimer(signal.ITIMER_REAL, 0)
+    except _Expired:
+        raise LimitError(f"{work} passed the time limit of {seconds:g} s; --time-limit raises it") from None
+    finally:
+        signal.signal(signal.SIGALRM, outer_handler)
+        if outer_seconds:
+            signal.setitimer(signal.ITIMER_REAL, max(outer_seconds - (time.monotonic() - started), 1e-3))
