@@ -1,0 +1,1 @@
+"""Exact mathematics of any Hamiltonian. No LaTeX and no I/O."""

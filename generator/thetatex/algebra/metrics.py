@@ -1,0 +1,117 @@
+"""All Hermitian Θ with H†Θ = ΘH, exactly, for real parameters.
+
+A tridiagonal H goes through the row recurrence, which needs no elimination if H is real. Any other H goes through
+sparse elimination. Both give the same basis: the reduced echelon form in the coordinates of `general.coordinates`,
+with coprime polynomial entries and a leading entry that is positive where the parameters vanish.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import sympy as sp
+
+from thetatex.algebra import general, tridiagonal
+from thetatex.algebra.balls import Point, ball, excludes_zero, sample_points
+from thetatex.algebra.factoring import factored
+from thetatex.algebra.linear import Elimination, content
+from thetatex.algebra.radicals import real_roots
+from thetatex.algebra.residual import Memo, Pool, Residual, Table
+from thetatex.algebra.ring import Poly, Ring
+from thetatex.errors import InputError, require
+
+Rows = list[list[sp.Expr]]
+
+
+class Solutions:
+    """The canonical basis of the solutions for one H. Each has been substituted back.
+
+    `point` is a typical value of the parameters. It decides the signs under roots.
+
+    >>> g = sp.Symbol("g", real=True)
+    >>> Solutions(sp.Matrix([[0, 1 + g], [1 - g, 0]])).rows(0)
+    [[1 - g, 0], [0, g + 1]]
+    """
+
+    def __init__(self, H: sp.MatrixBase, point: Point | None = None, recurrence: bool = True):
+        self.H, self.N = H, H.rows
+        entries = H.todok()
+        distinct = list(dict.fromkeys(entries.values()))
+        symbols = set().union(*(value.free_symbols for value in distinct))
+        self.point = {**next(sample_points(symbols)), **(point or {})}
+        replacements, self.assumed_positive = real_roots(distinct, self.point)
+        prepared = [value.xreplace(replacements) for value in distinct]
+        self.ring = ring = Ring(prepared)
+        self._require_real_generators()
+        numerators, self.denominator = ring.cleared(prepared)
+        numerator = dict(zip(distinct, numerators))
+        self.pool = Pool(ring)
+        polynomials = {place: numerator[value] for place, value in entries.items() if not numerator[value].is_zero()}
+        self.residual = Residual(self.pool, polynomials, self.N)
+        self.elimination = Elimination(ring)
+        self.by_recurrence = recurrence and tridiagonal.applies(self.residual)
+        method = tridiagonal if self.by_recurrence else general
+        self._signs: Memo[int, int] = Memo(self._sign_near_origin)
+        self.tables = [self._normalised(X) for X in method.solve(self.residual, self.elimination)]
+        for X in self.tables:
+            require(self.pool.is_hermitian(X) and self.residual.vanishes(X), "the solver's result solves H†Θ = ΘH")
+        self._expressions: Memo[int, sp.Expr] = Memo(lambda number: factored(ring, self.pool.values[number]))
+
+    def __len__(self) -> int:
+        return len(self.tables)
+
+    def rows(self, index: int) -> Rows:
+        """One basis matrix, counted from 0, with factored entries."""
+        return [list(map(self._expressions.__getitem__, row)) for row in self.tables[index]]
+
+    @cached_property
+    def basis(self) -> list[Rows]:
+        return [self.rows(index) for index in range(len(self))]
+
+    def _require_real_generators(self) -> None:
+        for meaning in self.ring.meanings:
+            if meaning is not sp.I and not ball(meaning, self.point).imag.is_zero():
+                raise InputError(f"{meaning} has no exact real and imaginary part here; write it with i, exp and roots")
+
+    def _normalised(self, X: Table) -> Table:
+        X = self._primitive(X)
+        # Clearing a root from a denominator can leave that root as a hidden common factor.
+        for relation in self.ring.relations:
+            root = self.ring.context.gen(relation.position)
+            if root != self.ring.i:
+                other = self._primitive([self.pool.times(row, root) for row in X])
+                X = min(X, other, key=self._size)
+        row = next(row for row in X if any(row))
+        parts = [self.ring.parts(self.pool.values[number]) for number in dict.fromkeys(row) if number]
+        leading = next(part for side in zip(*parts) for part in side if not part.is_zero())
+        return X if self._signs[self.pool.number(leading)] > 0 else [self.pool.times(row, -self.ring.one) for row in X]
+
+    def _primitive(self, X: Table) -> Table:
+        values = self.pool.distinct(X)
+        common = content([part for value in values for part in self.ring.parts(value) if len(part)], self.ring.zero)
+        return self.pool.divided(X, common)
+
+    def _size(self, X: Table) -> tuple[int, int]:
+        values: list[Poly] = self.pool.distinct(X)
+        return sum(map(len, values)), sum(int(value.total_degree()) for value in values)
+
+    def _sign_near_origin(self, number: int) -> int:
+        leading = self.ring.expression(self.pool.values[number])
+        for point in (dict.fromkeys(self.point, sp.S.Zero), self.point, *sample_points(self.point)):
+            value = ball(leading, point)
+            if excludes_zero(value) and value.imag.contains(0):
+                return 1 if value.real > 0 else -1
+        return 1
+
+
+def combination(coefficients: Sequence[sp.Expr], basis: Sequence[Rows], N: int) -> Rows:
+    """Σ α_j M_j, with each α_j kept in front of its factored entry."""
+    terms: list[list[list[sp.Expr]]] = [[[] for _ in range(N)] for _ in range(N)]
+    zero = sp.S.Zero
+    for coefficient, M in zip(coefficients, basis):
+        product: Memo[sp.Expr, sp.Expr] = Memo(coefficient.__mul__)
+        for sums, row in zip(terms, M):
+            for cell, entry in zip(sums, row):
+                if entry is not zero:
+                    cell.append(product[entry])
+    total: Memo[tuple[sp.Expr, ...], sp.Expr] = Memo(lambda cell: sp.Add(*cell))
+    return [[total[tuple(cell)] for cell in row] for row in terms]

@@ -1,0 +1,43 @@
+"""The parameter values at which the generic basis of solutions fails."""
+
+import sympy as sp
+from sympy.polys.matrices import DomainMatrix
+
+from thetatex.algebra.factoring import irreducible_factors
+from thetatex.algebra.metrics import Solutions
+
+
+def special_values(solutions: Solutions) -> list[sp.Expr]:
+    """Expressions such that the basis is complete and independent wherever none of them vanishes.
+
+    The candidates are all that the solver divided by. One is dropped if it has no real zero, or if solving again on
+    its zero set shows that nothing happens there. A bond of a chain that vanishes is always named.
+    """
+    ring = solutions.ring
+    divisors = {str(d): d for d in (solutions.denominator, *solutions.elimination.divisors)}.values()
+    factors = {ring.expression(factor) for divisor in divisors for factor in irreducible_factors(divisor)}
+    candidates = [factor for factor in sorted(factors, key=sp.default_sort_key) if _may_vanish(factor)]
+    return [factor for factor in candidates if not _harmless(factor, solutions)]
+
+
+def _may_vanish(factor: sp.Expr) -> bool:
+    if not factor.free_symbols or factor.is_positive:
+        return False
+    polynomial = factor.as_poly(*factor.free_symbols)
+    if polynomial is not None and polynomial.is_univariate and polynomial.domain.is_ZZ:
+        return bool(polynomial.count_roots())
+    return True
+
+
+def _harmless(factor: sp.Expr, solutions: Solutions) -> bool:
+    if solutions.by_recurrence or not all(entry.is_polynomial() for entry in solutions.H.values()):
+        return False
+    for symbol in sorted(factor.free_symbols, key=str):
+        slope = factor.diff(symbol)
+        # With other parameters left, the failure could hide on a smaller set inside this one.
+        if slope.is_Rational and solutions.H.free_symbols == {symbol}:
+            value = {symbol: sp.expand(symbol - factor / slope)}
+            stacked = sp.Matrix([[entry for row in M for entry in row] for M in solutions.basis]).xreplace(value)
+            rank = DomainMatrix.from_Matrix(stacked.expand(), extension=True).rank() if len(solutions) else 0
+            return len(Solutions(solutions.H.xreplace(value))) == len(solutions) == rank
+    return False
