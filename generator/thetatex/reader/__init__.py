@@ -1,0 +1,1 @@
+"""LaTeX source to formulas that keep their file, line and column."""

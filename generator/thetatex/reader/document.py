@@ -1,0 +1,227 @@
+"""Find the formulas of a document, with the prose and the structure around them."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from thetatex.errors import InputError
+from thetatex.reader.expander import PROBLEM, Expander, Expansion
+from thetatex.reader.source import PARAGRAPH, Source, Span, Token
+
+MATHS = "\ufffc"  # stands for a formula in the prose
+_DISPLAYS = (
+    "equation|displaymath|align|flalign|alignat|xalignat|eqnarray|gather|multline|dmath|IEEEeqnarray|empheq|subeqnarray"
+)
+_MATHS_ENVIRONMENT = re.compile(rf"\\begin\{{((?:{_DISPLAYS}|math)\*?)\}}")
+_ENVIRONMENT = re.compile(r"\\(begin|end)(@?)\{(.*)\}")
+_HEADING = re.compile(r"\\(part|chapter|(sub)*section|paragraph|appendix|frametitle)")
+_ITEM = re.compile(r"\\([a-z]*item|task|question|part[a-z]+)")
+_SILENT_ARGUMENT = {r"\index", r"\label", r"\ref", r"\eqref", r"\cite", r"\includegraphics"}
+_SENTENCE_END = re.compile(r"(?<!\b[a-z])(?<!\b(?:eq|cf))[.?!]\s|\n")
+_CONTEXT = 600  # characters of prose that are looked at on either side of a formula
+
+
+@dataclass
+class Formula:
+    tokens: list[Token]
+    span: Span
+    display: bool
+    environment: str = ""
+    directives: list[Token] = field(default_factory=list)  # the `% thetatex:` comments before it
+    problem: str = ""
+    before: str = ""  # the prose of its paragraph, on either side
+    after: str = ""
+    paragraph: int = 0
+
+    @property
+    def lead(self) -> str:
+        """Its sentence up to the formula."""
+        return _SENTENCE_END.split(self.before)[-1]
+
+    @property
+    def trail(self) -> str:
+        """Its sentence after the formula."""
+        return _SENTENCE_END.split(self.after)[0]
+
+    @property
+    def lines(self) -> tuple[int, int]:
+        position = self.span.source.position
+        return position(self.span.start)[0], position(max(self.span.start, self.span.end - 1))[0]
+
+
+class Boundary(NamedTuple):
+    kind: str  # heading, item, begin or end
+    name: str = ""
+
+
+@dataclass
+class Document:
+    main: Source
+    expansion: Expansion
+    parts: list[Formula | Boundary] = field(default_factory=list)
+    errors: list[InputError] = field(default_factory=list)  # what is unbalanced
+
+    @property
+    def formulas(self) -> list[Formula]:
+        return [part for part in self.parts if isinstance(part, Formula)]
+
+
+def read_document(main: Source, preambles: Sequence[Source] = (), allow_outside: bool = False) -> Document:
+    if not main.content.strip():
+        raise InputError("the file is empty", main.name)
+    return _Scanner(Document(main, Expander(main, allow_outside).run(preambles))).run()
+
+
+class _Scanner:
+    def __init__(self, document: Document):
+        self._document = document
+        self._tokens = document.expansion.tokens
+        self._prose: list[str] = []
+        self._places: list[int] = []  # for each formula, its index in the prose
+        self._directives: list[Token] = []
+        self._open: list[Token] = []
+        self._paragraph = 0
+
+    def run(self) -> Document:
+        position = 0
+        while position < len(self._tokens):
+            position = self._step(position)
+        if self._open:
+            self._unbalanced(self._open[-1], f"this {self._open[-1].text} is never closed")
+        for formula, place in zip(self._document.formulas, self._places):
+            formula.before = "".join(self._prose[max(0, place - _CONTEXT // 2) : place])[-_CONTEXT:].rsplit("\n")[-1]
+            formula.after = "".join(self._prose[place + 1 : place + _CONTEXT // 2])[:_CONTEXT].split("\n")[0]
+        return self._document
+
+    def _unbalanced(self, token: Token, cause: str) -> None:
+        self._document.errors.append(InputError(cause, *token.place))
+
+    def _text(self, position: int) -> str:
+        return self._tokens[position].text if 0 <= position < len(self._tokens) else ""
+
+    def _step(self, position: int) -> int:
+        token = self._tokens[position]
+        text = token.text
+        if text[0] == "\\":
+            return self._command(position)
+        if text == "$" and (self._text(position - 1), self._text(position + 1)) != ("{", "}"):
+            double = self._text(position + 1) == "$"
+            return self._formula(position, ["$", "$"] if double else ["$"], display=double)
+        if text[0] == "%":
+            self._directives += [] if text.startswith("%generated") else [token]
+        elif text.startswith(PROBLEM):
+            self._add(Formula([], Span(token, token), True, problem=text.removeprefix(PROBLEM)))
+        elif text == "{":
+            self._open.append(token)
+        elif text == "}":
+            self._close(token, "{")
+        else:
+            self._prose.append(" " if text == "~" else text)
+        return position + 1
+
+    def _close(self, token: Token, opening: str) -> None:
+        # Braces and environments may interleave in code that a macro of some package runs later.
+        for depth in range(1, min(len(self._open), 20) + 1):
+            if self._open[-depth].text == opening:
+                del self._open[-depth]
+                return
+        self._unbalanced(token, f"this {token.text} closes nothing")
+
+    def _command(self, position: int) -> int:
+        token = self._tokens[position]
+        text = token.text
+        if text in (r"\[", r"\("):
+            return self._formula(position, [r"\]" if text == r"\[" else r"\)"], display=text == r"\[")
+        if match := _MATHS_ENVIRONMENT.fullmatch(text):
+            return self._formula(position, [rf"\end{{{match[1]}}}"], match[1] != "math", match[1].rstrip("*"))
+        if text == PARAGRAPH:
+            self._paragraph += self._prose[-1:] != ["\n"]
+            self._prose.append("\n")
+        elif match := _ENVIRONMENT.fullmatch(text):
+            self._document.parts.append(Boundary(match[1], match[3].rstrip("*")))
+            if not match[2] and match[1] == "begin":
+                self._open.append(token)
+            elif not match[2]:
+                self._close(token, rf"\begin{{{match[3]}}}")
+        elif _HEADING.fullmatch(text):
+            self._document.parts.append(Boundary("heading"))
+            self._prose.append("\n")
+        elif _ITEM.fullmatch(text):
+            self._document.parts.append(Boundary("item"))
+            self._prose.append(". ")
+        elif text in (r"\]", r"\)"):
+            self._unbalanced(token, f"this {text} closes nothing")
+        elif text in _SILENT_ARGUMENT and self._text(position + 1) == "{":
+            return self._group_end(position + 1)
+        elif text in (r"\%", "\\ "):
+            self._prose.append(text[1])
+        return position + 1
+
+    def _group_end(self, start: int) -> int:
+        depth = 0
+        for position in range(start, min(start + 500, len(self._tokens))):
+            depth += (self._text(position) == "{") - (self._text(position) == "}")
+            if depth == 0:
+                return position + 1
+        return start
+
+    def _formula(self, position: int, closer: list[str], display: bool, environment: str = "") -> int:
+        opener, start = self._tokens[position], position + len(closer)
+        end = self._find_closer(start, closer, opener.text)
+        if end is None:
+            cause = f"the formula that {opener.text * len(closer)} opens here is never closed"
+            self._unbalanced(opener, cause)
+            self._add(Formula([], Span(opener, opener), True, problem=cause))
+            return start
+        body = self._tokens[start:end]
+        formula = Formula(body, Span(opener, self._tokens[end + len(closer) - 1]), display, environment)
+        formula.problem = _imbalance(body)
+        if formula.problem:
+            self._unbalanced(opener, formula.problem)
+        self._add(formula)
+        last = next((t.text for t in reversed(body) if t.text not in (" ", "}") and not t.text.startswith(r"\end")), "")
+        self._prose.append(". " if last == "." else "")
+        return end + len(closer)
+
+    def _find_closer(self, start: int, closer: list[str], opener: str) -> int | None:
+        """The first closer outside braces, where text may hold maths of its own; failing that, the first of all."""
+        depth, first = 0, None
+        for position in range(start, len(self._tokens)):
+            text = self._tokens[position].text
+            if text == closer[0] and (len(closer) == 1 or self._text(position + 1) == closer[1]):
+                if depth <= 0 or text not in ("$", r"\)"):
+                    return position
+                first = position if first is None else first
+            elif text == "{" or text == "}":
+                depth += 1 if text == "{" else -1
+            elif text[0] == "\\" and (
+                (text == PARAGRAPH and closer[0] in ("$", r"\)"))
+                or (text == opener and depth <= 0)
+                or text == r"\["
+                or _MATHS_ENVIRONMENT.fullmatch(text)
+            ):
+                break
+        return first
+
+    def _add(self, formula: Formula) -> None:
+        formula.directives, self._directives = self._directives, []
+        formula.paragraph = self._paragraph
+        self._document.parts.append(formula)
+        self._places.append(len(self._prose))
+        self._prose.append(MATHS)
+
+
+def _imbalance(tokens: list[Token]) -> str:
+    opened: list[Token] = []
+    for token in tokens:
+        text = token.text
+        if text == "{" or text.startswith(r"\begin{"):
+            opened.append(token)
+        elif text == "}" or text.startswith(r"\end{"):
+            if not opened:
+                return f"the {text} at line {token.place[1]} closes nothing"
+            if opened[-1].text != ("{" if text == "}" else text.replace("end", "begin", 1)):
+                break
+            opened.pop()
+    return f"the {opened[-1].text} at line {opened[-1].place[1]} is never closed" if opened else ""
