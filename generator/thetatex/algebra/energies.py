@@ -82,7 +82,9 @@ def rounded_roots(polynomial: sp.Expr, E: sp.Symbol, places: int) -> list[sp.Exp
     for attempt in count():
         bits = (80 + 4 * places) << attempt
         with flint.ctx.workprec(bits):
-            parts = [[_rounded(x, places, attempt > 3) for x in (z.real, z.imag)] for z in root_balls(polynomial, E, bits)]
+            parts = [
+                [_rounded(x, places, attempt > 3) for x in (z.real, z.imag)] for z in root_balls(polynomial, E, bits)
+            ]
         pairs = [(x, y) for x, y in parts if x is not None and y is not None]
         if len(pairs) == len(parts):
             return [_decimal(x, places) + sp.I * _decimal(y, places) for x, y in sorted(pairs)]

@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import flint
-import numpy as np
 import sympy as sp
 
 from thetatex.algebra.balls import ball
@@ -36,7 +35,9 @@ def _discriminant_factors(H: sp.MatrixBase) -> tuple[Ring, list[Poly]]:
     square_free = top / top.gcd(top.derivative(position))
     discriminant = ring.reduce(square_free.discriminant(position))
     if discriminant.is_zero():
-        raise InputError("two levels of this H coincide for all parameter values, in a way that hides where others meet")
+        raise InputError(
+            "two levels of this H coincide for all parameter values, in a way that hides where others meet"
+        )
     factors = irreducible_factors(ring.rationalise(discriminant)[1])
     return ring, [factor for factor in factors if ring.expression(factor).free_symbols]
 
@@ -50,7 +51,9 @@ def exceptional_points(H: sp.MatrixBase, low: float, high: float) -> list[Except
     (parameter,) = H.free_symbols
     ring, factors = _discriminant_factors(H)
     values = {value for factor in factors for value in _real_zeros(ring, factor, parameter, low, high)}
-    points = [ExceptionalPoint(value, _defective_levels(H.subs(parameter, value))) for value in sorted(values, key=float)]
+    points = [
+        ExceptionalPoint(value, _defective_levels(H.subs(parameter, value))) for value in sorted(values, key=float)
+    ]
     return [point for point in points if point.energies]
 
 
@@ -97,6 +100,8 @@ def _defective_levels(H: sp.MatrixBase) -> list[complex]:
 
 
 def _nullity(A: flint.acb_mat, level: flint.acb) -> int:
+    import numpy as np  # late, because most commands never need it
+
     shifted = np.array([[complex(x) for x in row] for row in A.tolist()]) - complex(level) * np.eye(A.nrows())
     singular = np.linalg.svd(shifted, compute_uv=False)
     return int((singular <= 1e-10 * max(singular[0], 1)).sum())

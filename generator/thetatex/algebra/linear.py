@@ -3,10 +3,11 @@
 Every row is kept primitive and every pivot free of roots, which bounds the swell of intermediate entries.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
 import flint
+import sympy as sp
 
 from thetatex.algebra.ring import Poly, Ring
 
@@ -26,6 +27,13 @@ def content(polynomials: Iterable[Poly], zero: Poly) -> Poly:
         for coefficient in (polynomial / common).coeffs():
             top, bottom = top.gcd(coefficient.p), bottom.lcm(coefficient.q)
     return common * flint.fmpq(top, bottom)
+
+
+def rank(vectors: Sequence[Sequence[sp.Expr]]) -> int:
+    """The generic rank over the reals, for real symbols."""
+    ring = Ring(entry for vector in vectors for entry in vector)
+    parts = ((part for value in ring.cleared(vector)[0] for part in ring.parts(value)) for vector in vectors)
+    return len(Elimination(ring).echelon(dict(enumerate(row)) for row in parts))
 
 
 class Elimination:

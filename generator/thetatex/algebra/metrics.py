@@ -67,6 +67,15 @@ class Solutions:
     def basis(self) -> list[Rows]:
         return [self.rows(index) for index in range(len(self))]
 
+    def are_independent(self) -> bool:
+        """They are, if no two have their first non-zero real coordinate in the same place."""
+        return len({self._leading(X)[0] for X in self.tables}) == len(self)
+
+    def _leading(self, X: Table) -> tuple[tuple[int, int, int], Poly]:
+        i, row = next((i, row) for i, row in enumerate(X) if any(row))
+        parts = [(k, self.ring.parts(self.pool.values[number])) for k, number in enumerate(row) if number]
+        return next(((i, side, k), pair[side]) for side in (0, 1) for k, pair in parts if not pair[side].is_zero())
+
     def _require_real_generators(self) -> None:
         for meaning in self.ring.meanings:
             if meaning is not sp.I and not ball(meaning, self.point).imag.is_zero():
@@ -80,9 +89,7 @@ class Solutions:
             if root != self.ring.i:
                 other = self._primitive([self.pool.times(row, root) for row in X])
                 X = min(X, other, key=self._size)
-        row = next(row for row in X if any(row))
-        parts = [self.ring.parts(self.pool.values[number]) for number in dict.fromkeys(row) if number]
-        leading = next(part for side in zip(*parts) for part in side if not part.is_zero())
+        _, leading = self._leading(X)
         return X if self._signs[self.pool.number(leading)] > 0 else [self.pool.times(row, -self.ring.one) for row in X]
 
     def _primitive(self, X: Table) -> Table:

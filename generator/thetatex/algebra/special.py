@@ -1,9 +1,9 @@
 """The parameter values at which the generic basis of solutions fails."""
 
 import sympy as sp
-from sympy.polys.matrices import DomainMatrix
 
 from thetatex.algebra.factoring import irreducible_factors
+from thetatex.algebra.linear import rank
 from thetatex.algebra.metrics import Solutions
 
 
@@ -13,11 +13,14 @@ def special_values(solutions: Solutions) -> list[sp.Expr]:
     The candidates are all that the solver divided by. One is dropped if it has no real zero, or if solving again on
     its zero set shows that nothing happens there. A bond of a chain that vanishes is always named.
     """
-    ring = solutions.ring
-    divisors = {str(d): d for d in (solutions.denominator, *solutions.elimination.divisors)}.values()
-    factors = {ring.expression(factor) for divisor in divisors for factor in irreducible_factors(divisor)}
-    candidates = [factor for factor in sorted(factors, key=sp.default_sort_key) if _may_vanish(factor)]
-    return [factor for factor in candidates if not _harmless(factor, solutions)]
+    return [factor for factor in divisors(solutions) if _may_vanish(factor) and not _harmless(factor, solutions)]
+
+
+def divisors(solutions: Solutions) -> list[sp.Expr]:
+    """The irreducible factors of all that the solver divided by."""
+    distinct = {str(d): d for d in (solutions.denominator, *solutions.elimination.divisors)}.values()
+    factors = {solutions.ring.expression(factor) for divisor in distinct for factor in irreducible_factors(divisor)}
+    return sorted(factors, key=sp.default_sort_key)
 
 
 def _may_vanish(factor: sp.Expr) -> bool:
@@ -37,7 +40,6 @@ def _harmless(factor: sp.Expr, solutions: Solutions) -> bool:
         # With other parameters left, the failure could hide on a smaller set inside this one.
         if slope.is_Rational and solutions.H.free_symbols == {symbol}:
             value = {symbol: sp.expand(symbol - factor / slope)}
-            stacked = sp.Matrix([[entry for row in M for entry in row] for M in solutions.basis]).xreplace(value)
-            rank = DomainMatrix.from_Matrix(stacked.expand(), extension=True).rank() if len(solutions) else 0
-            return len(Solutions(solutions.H.xreplace(value))) == len(solutions) == rank
+            stacked = [[entry.xreplace(value) for row in M for entry in row] for M in solutions.basis]
+            return len(Solutions(solutions.H.xreplace(value))) == len(solutions) == rank(stacked)
     return False

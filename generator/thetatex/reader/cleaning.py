@@ -27,7 +27,8 @@ def clean(pieces: Sequence[Piece]) -> list[Piece]:
 def plain(pieces: Sequence[Piece]) -> str:
     """Pieces as compact text, for names and labels."""
     return "".join(
-        piece.note if piece.text in (TEXT, UNKNOWN) else piece.text.strip("{") + plain(piece.children) for piece in pieces
+        piece.note if piece.text in (TEXT, UNKNOWN) else piece.text.strip("{") + plain(piece.children)
+        for piece in pieces
     )
 
 
@@ -229,7 +230,9 @@ class _Cleaner:
         ):
             self._waiting.appendleft(replace(argument, first=piece.first))
         elif piece.text in words.UPRIGHT and content not in words.CONNECTIVES:
-            self._done.append(replace(_unknown(whole, f"the operator or unit {content} is not understood"), children=[whole]))
+            self._done.append(
+                replace(_unknown(whole, f"the operator or unit {content} is not understood"), children=[whole])
+            )
         else:
             self._done.append(whole)
 
@@ -329,4 +332,8 @@ def _joined_blocks(content: list[Piece], whole: Piece) -> list[Piece] | None:
         replace(pieces[0], children=[cell for row in pieces for cell in row.children])
         for pieces in zip(*(block.children for block in blocks))
     ]
-    return [replace(parts[0], first=whole.first), Piece(MATRIX, whole.first, whole.last, rows), replace(parts[-1], last=whole.last)]
+    return [
+        replace(parts[0], first=whole.first),
+        Piece(MATRIX, whole.first, whole.last, rows),
+        replace(parts[-1], last=whole.last),
+    ]

@@ -1,6 +1,6 @@
 """From a parsed expression to its exact value. Subclasses say what names mean."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import reduce
 
 import sympy as sp
@@ -73,7 +73,7 @@ class Evaluator:
 
     def _number(self, node: Node) -> Value:
         unit = sp.Rational(1, 10 ** (decimal_places(node) or 0))
-        return (int(node.text.rstrip("…").replace(".", "")) + sp.S.Half * (node is self.nudged)) * unit
+        return (int(node.text.rstrip("…").replace(".", "")) + sp.Rational(int(node is self.nudged), 2)) * unit
 
     def _name(self, node: Node) -> Value:
         return self.name(node.name or Name(""))
@@ -134,7 +134,11 @@ class Evaluator:
         return ops.power(self._scalar(node.children[0], "a radicand"), 1 / order)
 
     def _transform(self, node: Node) -> Value:
-        outer, value = self._outer_and_base(node.children[0]) if node.text != "conjugate" else (sp.S.One, self.value(node.children[0]))
+        outer, value = (
+            self._outer_and_base(node.children[0])
+            if node.text != "conjugate"
+            else (sp.S.One, self.value(node.children[0]))
+        )
         if node.text == "degrees":
             self.doubts.append("degrees are read as multiples of π/180")
             return outer * ops.as_scalar(value, "an angle") * sp.pi / 180
@@ -196,7 +200,9 @@ class Evaluator:
             base = self._scalar(node.children[1], "a base") if len(node.children) > 1 else sp.E
             return sp.log(ops.as_scalar(value, "the argument of log"), base)
         if name in ("factorial", "binom"):
-            return _count(name, [ops.as_scalar(value, "a count"), *(self._scalar(c, "a count") for c in node.children[1:])])
+            return _count(
+                name, [ops.as_scalar(value, "a count"), *(self._scalar(c, "a count") for c in node.children[1:])]
+            )
         if name in ("Re", "Im") and not isinstance(value, Identity):
             part = sp.re if name == "Re" else sp.im
             return value.applyfunc(part) if ops.is_matrix(value) else part(value)
@@ -220,7 +226,7 @@ def _count(name: str, arguments: list[sp.Expr]) -> sp.Expr:
 class DeclaredSymbols(Evaluator):
     """For model files and calls, where every symbol must have been declared."""
 
-    def __init__(self, symbols: dict[str, sp.Expr], hint: str):
+    def __init__(self, symbols: Mapping[str, sp.Expr], hint: str):
         super().__init__()
         self._symbols, self._hint = symbols, hint
 

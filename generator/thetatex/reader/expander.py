@@ -7,13 +7,13 @@ from pathlib import Path
 
 from thetatex import limits
 from thetatex.errors import InputError, LimitError, ThetatexError
+from thetatex.reader.index import PACKAGE, call_key, read_index
 from thetatex.reader.macros import DEFINERS, Macro
 from thetatex.reader.source import Source, Token, spell, tokenize
 from thetatex.reader.stream import Stream
 
 PROBLEM = "!!"  # a token that starts so stands for something that could not be expanded, and says why
 _END_OF_FILE = ""
-_INDEX_LINE = re.compile(r"^\\thetatex@define\{([^{}]*)\}\{(.*)\}\{\w+\}\{([^{}]*)\}$", re.MULTILINE)
 
 
 @dataclass
@@ -24,12 +24,8 @@ class Expansion:
     setup: list[tuple[str, Token]] = field(default_factory=list)  # the options of the thetatex package
     layout: dict[str, str] = field(default_factory=dict)  # the options of each class and package
     document_class: str = ""
+    missing: set[Path] = field(default_factory=set)  # where a file was looked for in vain
     refused: list[ThetatexError] = field(default_factory=list)  # includes that exist but were not followed
-
-
-def call_key(call: str) -> str:
-    """A call as thetatex.sty looks it up."""
-    return "".join(call.split())
 
 
 class Expander:
@@ -38,6 +34,7 @@ class Expander:
     def __init__(self, main: Source, allow_outside: bool = False, fragments: bool = True):
         self._main, self._allow_outside, self._fragments = main, allow_outside, fragments
         self._folder = main.path.parent if main.path else None
+        self._scope = Path(main.name).stem
         self._result = Expansion()
         self._stream = Stream()
         self._macros: dict[str, Macro] = {}
@@ -98,7 +95,10 @@ class Expander:
             self._handlers[text](token)
         elif text.startswith(r"\if") and self._is_conditional(text):
             self._conditional(token)
-        elif text.endswith(("true", "false")) and (name := r"\if" + re.sub("(true|false)$", "", text[1:])) in self._switches:
+        elif (
+            text.endswith(("true", "false"))
+            and (name := r"\if" + re.sub("(true|false)$", "", text[1:])) in self._switches
+        ):
             self._switches[name] = text.endswith("true")
         else:
             self._result.tokens.append(token)
@@ -125,7 +125,9 @@ class Expander:
             return self._stream.push(tokens)
         self._runaway.add(self._outer)
         stack[self._watermark :] = [t for t in stack[self._watermark :] if t.text == _END_OF_FILE]
-        return self._problem(token, f"{self._outer} passes the macro expansion limit of {limits.EXPANSION_TOKENS:,} tokens")
+        return self._problem(
+            token, f"{self._outer} passes the macro expansion limit of {limits.EXPANSION_TOKENS:,} tokens"
+        )
 
     def _group(self, opening: bool) -> None:
         if opening:
@@ -267,6 +269,7 @@ class Expander:
             try:
                 if (folder / name).is_file():
                     return folder / name
+                self._result.missing.add(folder / name)
             except (OSError, ValueError):
                 return None
         return None
@@ -314,9 +317,9 @@ class Expander:
         if not self._fragments:
             return
         if self._index is None:
-            package = self._find("thetatex.sty")
-            lines = _INDEX_LINE.findall(Source.read(package).content.replace("\r", "")) if package else []
-            self._index = {key: file for scope in ("*", Path(self._main.name).stem) for s, key, file in lines if s == scope}
+            package = self._find(PACKAGE)
+            entries = sorted(read_index(package) if package else [], key=lambda entry: entry.scope == self._scope)
+            self._index = {entry.key: entry.file for entry in entries}
         path = self._find(self._index.get(call_key(call), ""))
         if path is None:
             raise InputError(f"the fragment for {call} is missing; thetatex build writes it")

@@ -36,7 +36,9 @@ class Macro:
             elif 0 < number <= len(arguments):
                 given, parameter = arguments[number - 1], self.parameters[number - 1]
                 default = parameter if isinstance(parameter, tuple) else ()
-                tokens += [Token(t.text, use.source, use.start, end, False) for t in default] if given is None else given
+                tokens += (
+                    [Token(t.text, use.source, use.start, end, False) for t in default] if given is None else given
+                )
             else:
                 tokens.append(Token(token.text, use.source, use.start, end, False))
         return tokens
@@ -68,7 +70,9 @@ def _def(stream: Stream) -> Definitions:
 
 def _latex_parameters(stream: Stream) -> list[list[str] | tuple[Token, ...]]:
     count, default = spell(stream.optional() or []).strip(), stream.optional()
-    parameters: list[list[str] | tuple[Token, ...]] = [[] for _ in range(int(count) if count in set("123456789") else 0)]
+    parameters: list[list[str] | tuple[Token, ...]] = [
+        [] for _ in range(int(count) if count in set("123456789") else 0)
+    ]
     return parameters if default is None else [tuple(default), *parameters[1:]]
 
 

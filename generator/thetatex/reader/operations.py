@@ -135,7 +135,11 @@ def power(base: Value, exponent: Value) -> Value:
             raise UnreadableError("0^0 is a matter of convention")
         return base**exponent
     if not base.is_square:
-        raise ShapeError(f"{describe(base)} has no powers") if not is_vector(base) else UnreadableError("a power of a vector is not understood")
+        raise (
+            ShapeError(f"{describe(base)} has no powers")
+            if not is_vector(base)
+            else UnreadableError("a power of a vector is not understood")
+        )
     _check_power(list(base), exponent)
     if exponent.is_Integer:
         return _bounded((inverse(base) if exponent < 0 else base).pow(abs(exponent), method="multiply"))
@@ -146,7 +150,9 @@ def power(base: Value, exponent: Value) -> Value:
 
 def _closed_form(matrix: Matrix, compute: Callable[[], Matrix]) -> Matrix:
     x = sp.Dummy()
-    if matrix.rows <= _CLOSED_FORM_SIZE and all(sp.degree(f, x) <= 2 for f, _ in sp.factor_list(matrix.charpoly(x).as_expr(), x)[1]):
+    if matrix.rows <= _CLOSED_FORM_SIZE and all(
+        sp.degree(f, x) <= 2 for f, _ in sp.factor_list(matrix.charpoly(x).as_expr(), x)[1]
+    ):
         result = compute()
         if isinstance(result, sp.MatrixBase):
             return result.as_immutable()
@@ -159,7 +165,11 @@ def exponential(value: Value) -> Value:
     if not is_matrix(value):
         return sp.exp(value)
     # A common factor such as t or iθ would come back from the eigenvalues as sqrt(t²).
-    scale = sp.Mul(*sp.factor_terms(sp.gcd_list(list(value))).as_independent(*value.free_symbols)[1:]) if value.free_symbols else 1
+    scale = (
+        sp.Mul(*sp.factor_terms(sp.gcd_list(list(value))).as_independent(*value.free_symbols)[1:])
+        if value.free_symbols
+        else 1
+    )
     t = sp.Dummy(positive=True)
     matrix = (as_square(value, "exponential") / scale).applyfunc(sp.cancel)
     return _closed_form(matrix, lambda: (matrix * t).exp().xreplace({t: scale}))

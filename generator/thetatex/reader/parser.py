@@ -33,7 +33,9 @@ def _is_letter(text: str) -> bool:
 def _script_text(script: Piece) -> str:
     """A subscript or label as text: `\\pm,\\pm` is `pm,pm`."""
     pieces = script.children[0].children
-    return plain([piece.children[0] if piece.text == UNKNOWN and piece.children else piece for piece in pieces]).replace("\\", "")
+    return plain(
+        [piece.children[0] if piece.text == UNKNOWN and piece.children else piece for piece in pieces]
+    ).replace("\\", "")
 
 
 class _Parser:
@@ -64,7 +66,9 @@ class _Parser:
             return UnreadableError(piece.note)
         if piece.text == r"\dots":
             return UnreadableError("dots stand for terms that are not printed")
-        return UnreadableError("text stands inside the maths" if piece.text == TEXT else f"{piece.text} is not understood here")
+        return UnreadableError(
+            "text stands inside the maths" if piece.text == TEXT else f"{piece.text} is not understood here"
+        )
 
     def _node(self, kind: Kind, start: int, *children: Node, text: str = "", doubt: str = "") -> Node:
         span = Span(self._pieces[start].first, self._pieces[self._position - 1].last)
@@ -132,7 +136,11 @@ class _Parser:
             if stop_at_function and (self._peek()[1:] in words.FUNCTIONS or self._peek() in (*words.BRACKETS, MATRIX)):
                 break
             factors.append(factor := self._factor())
-            if factors[-2].kind == "number" and factor.kind == "fraction" and all(c.kind == "number" for c in factor.children):
+            if (
+                factors[-2].kind == "number"
+                and factor.kind == "fraction"
+                and all(c.kind == "number" for c in factor.children)
+            ):
                 doubt = "a whole number before a fraction may be a mixed number"
             if factor.kind == "number" and factors[-2].kind == "number":
                 raise UnreadableError("two numbers stand side by side")
@@ -217,7 +225,9 @@ class _Parser:
             if inner.kind not in ("name", "number"):
                 raise UnreadableError("an accent or font on a whole expression is not understood")
             name = inner.name or Name(inner.text)
-            return replace(self._node("name", start), name=replace(name, base=f"{piece.note or text[1:]}{{{name.base}}}"))
+            return replace(
+                self._node("name", start), name=replace(name, base=f"{piece.note or text[1:]}{{{name.base}}}")
+            )
         if text == GROUP:
             inner = self._inner(piece)
             # TeX prints no braces, so {a+b}^2 shows a+b², which the author may or may not have meant.

@@ -123,7 +123,9 @@ def _columns(row: list[Piece]) -> list[tuple[int, list[Piece]]]:
         if right[0].text in words.RELATIONS:
             starts_pair = count % 2 == 0 and row[position + 1].text == "&"
         else:
-            starts_pair = right[0].text not in _JOINERS or (count % 2 == 0 and right[0].text == "-" and _has_relation(right))
+            starts_pair = right[0].text not in _JOINERS or (
+                count % 2 == 0 and right[0].text == "-" and _has_relation(right)
+            )
         if starts_pair and (left or _has_relation(right)):
             columns.append((column, row[start:position]))
             start, column = position + 1, max(column + 1, count // 2)
@@ -186,7 +188,11 @@ def _separates(left: list[Piece], piece: Piece, right: list[Piece], before: list
         first_word = piece.note.strip("~ ,;.").lower().split(" ")[0].strip(",:~")
         set_off = not left and not (before and before[0].text in _JOINERS) and (following not in _JOINERS)
         is_remark = not right and bool(left) and piece.note.startswith("(")
-        return first_word in words.CONNECTIVES or is_remark or (set_off and (not right or after[0].text == GAP or " " in piece.note or piece.note.endswith(":")))
+        return (
+            first_word in words.CONNECTIVES
+            or is_remark
+            or (set_off and (not right or after[0].text == GAP or " " in piece.note or piece.note.endswith(":")))
+        )
     if piece.text == GAP:
         if not left or left[-1].text in _JOINERS:
             return not left

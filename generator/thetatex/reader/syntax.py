@@ -23,7 +23,12 @@ class Name:
 
     def __str__(self) -> str:
         subscript = self.subscript if self.subscript.isalnum() or len(self.subscript) == 1 else f"{{{self.subscript}}}"
-        return self.base + f"_{subscript}" * bool(self.subscript) + f"^({self.label})" * bool(self.label) + "'" * self.primes
+        return (
+            self.base
+            + f"_{subscript}" * bool(self.subscript)
+            + f"^({self.label})" * bool(self.label)
+            + "'" * self.primes
+        )
 
 
 @dataclass(frozen=True, slots=True, eq=False)

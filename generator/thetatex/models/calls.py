@@ -1,0 +1,92 @@
+"""A call such as `Theta(4, lambda=1/3)`: the one way to name an object."""
+
+import re
+from dataclasses import dataclass, replace
+
+from thetatex.errors import InputError
+from thetatex.reader.vocabulary import spelled_in_ascii
+
+_CALL = re.compile(r"\s*([A-Za-z]\w*)\s*(?:\((.*)\))?\s*", re.DOTALL | re.ASCII)
+_SPELLED = {"/": "over", "-": "minus", ".": "p", "..": "to", "+": "plus", "^": "pow"}
+_LONGEST_STEM = 100
+
+
+@dataclass(frozen=True)
+class Call:
+    """Keywords keep their text; the model gives them a value.
+
+    >>> call = Call.parse("Theta( 4,lambda = 1/3 )")
+    >>> str(call), call.stem
+    ('Theta(4, lambda=1/3)', 'Theta_4_lambda_1over3')
+    """
+
+    name: str
+    arguments: tuple[int, ...] = ()
+    keywords: tuple[tuple[str, str], ...] = ()
+
+    @classmethod
+    def parse(cls, text: str) -> "Call":
+        match = _CALL.fullmatch(text)
+        if match is None:
+            raise InputError(f"{_shown(text)} is not a call; a call looks like Theta(4) or Theta(4, lambda=1/3)")
+        parts = split_list(match[2] or "")
+        positional = [part for part in parts if "=" not in part]
+        for part in positional:
+            if not re.fullmatch(r"[-+]?[0-9]{1,18}", part):
+                raise InputError(f"{match[1]} takes whole numbers of ordinary size, and {_shown(part)} is not one")
+        keywords = parse_keywords(",".join(part for part in parts if "=" in part))
+        return cls(match[1], tuple(map(int, positional)), tuple(keywords.items()))
+
+    def __str__(self) -> str:
+        return f"{self.name}({', '.join([*map(str, self.arguments), *map('='.join, self.keywords)])})"
+
+    @property
+    def stem(self) -> str:
+        """A file name that a person can guess."""
+        text = re.sub(r"\.\.|[/.+^-]", lambda match: _SPELLED[match.group()], str(self))
+        return "_".join(re.findall("[A-Za-z0-9]+", text))[:_LONGEST_STEM]
+
+    def with_keywords(self, **keywords: str) -> "Call":
+        return replace(self, keywords=tuple((dict(self.keywords) | keywords).items()))
+
+
+def split_list(text: str) -> list[str]:
+    """Split at the commas outside brackets."""
+    parts, depth, start = [], 0, 0
+    for position, character in enumerate(text):
+        depth += (character in "([{") - (character in ")]}")
+        if depth < 0:
+            break
+        if character == "," and depth == 0:
+            parts.append(text[start:position])
+            start = position + 1
+    if depth:
+        raise InputError(f"the brackets in {_shown(text)} do not balance")
+    return [" ".join(part.split()) for part in [*parts, text[start:]] if part.strip()]
+
+
+def parse_keywords(text: str) -> dict[str, str]:
+    """`a=1, b={x, y}`. A key is a LaTeX name with or without its backslash and braces."""
+    keywords: dict[str, str] = {}
+    for part in split_list(text):
+        key, _, value = part.partition("=")
+        key, value = bare_name(key), value.strip()
+        if not key or not value:
+            raise InputError(f"{_shown(part)} should have the form name=value")
+        if key in keywords:
+            raise InputError(f"{key} is given twice")
+        keywords[key] = value
+    return keywords
+
+
+def bare_name(text: str) -> str:
+    """A symbol's name from its LaTeX or its Greek letter."""
+    return re.sub(r"[\\{}\s]", "", "".join(part for character in text for part in spelled_in_ascii(character)))
+
+
+def unbraced(value: str) -> str:
+    return value[1:-1].strip() if value[:1] + value[-1:] == "{}" else value
+
+
+def _shown(text: str) -> str:
+    return "'" + " ".join(text.split())[:60] + "'"

@@ -1,0 +1,130 @@
+"""What a model is: a family of Hamiltonians, the metrics that they have, and a catalogue of objects."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from copy import copy
+from typing import Any, Self
+
+import sympy as sp
+
+from thetatex import limits
+from thetatex.algebra.balls import sample_points
+from thetatex.algebra.factoring import tidy
+from thetatex.algebra.identity import sign, vanishes
+from thetatex.algebra.linear import rank
+from thetatex.algebra.metrics import Rows, Solutions, combination
+from thetatex.algebra.special import divisors, special_values
+from thetatex.errors import InputError
+from thetatex.models.notation import Notation
+from thetatex.models.shapes import Grid, Shape
+
+Range = tuple[sp.Expr, sp.Expr]
+
+
+class Model:
+    """`sizes` is "even", "odd", "any" or one size. `values` holds the parameters that a call has fixed."""
+
+    objects: Mapping[str, Callable[..., Shape]] = {}  # what it adds to, or replaces in, the common catalogue
+    notation = Notation()
+
+    def __init__(
+        self,
+        name: str,
+        parameters: Mapping[sp.Symbol, Range],
+        sizes: str | int,
+        entries: Callable[[int], Mapping[tuple[int, int], sp.Expr]],
+    ):
+        self.name, self.parameters, self.sizes, self._entries = name, parameters, sizes, entries
+        self.values: dict[sp.Symbol, sp.Expr] = {}
+        self.seconds = limits.SOLVE_SECONDS
+        self._solved: dict[Any, Solutions] = {}
+        taken = {symbol.name.partition("_")[0] for symbol in parameters}
+        self.coefficient_letter = next(letter for letter in ("alpha", "c", "a", "xi", "u") if letter not in taken)
+        self.energy = sp.Symbol(next(letter for letter in ("E", "z", "epsilon", "w") if letter not in taken), real=True)
+
+    def at(self, values: Mapping[sp.Symbol, sp.Expr]) -> Self:
+        fixed = copy(self)
+        fixed.values = {**self.values, **values}
+        return fixed
+
+    def fix(self, expression: sp.Expr) -> sp.Expr:
+        """An expression at the fixed values."""
+        if self.values.keys().isdisjoint(expression.free_symbols):
+            return expression
+        fixed = expression.xreplace(self.values)
+        if fixed.has(sp.zoo, sp.nan):
+            raise InputError(f"{expression} is infinite at these values")
+        return tidy(fixed) if fixed.is_number and not fixed.has(sp.Float) else fixed
+
+    def allows(self, N: int) -> bool:
+        return N >= 1 and self.sizes in (N, "any", "odd" if N % 2 else "even")
+
+    def require_size(self, N: int, largest: int) -> None:
+        if N < 1:
+            raise InputError(f"N must be positive, not {N}")
+        if not self.allows(N):
+            raise InputError(f"N must be {self.sizes} in the model {self.name}, not {N}")
+        if N > largest:
+            raise InputError(f"N = {N} is too large: the limit here is {largest}")
+
+    def hamiltonian(self, N: int) -> sp.MatrixBase:
+        entries = {place: self.fix(entry) for place, entry in self._entries(N).items()}
+        return sp.ImmutableSparseMatrix(N, N, entries)
+
+    def solutions(self, N: int) -> Solutions:
+        """The solver's result for H as it is at the fixed values."""
+        key = N, frozenset((s, v) for s, v in self.values.items() if s in self.parameters)
+        if key not in self._solved:
+            if N > limits.SOLVE_SIZE:
+                raise InputError(f"N = {N} is too large: the solver's limit is {limits.SOLVE_SIZE}")
+            # Off centre, because the centre of a range is often a special value.
+            point = {symbol: (5 * low + 6 * high) / 11 for symbol, (low, high) in self.parameters.items()}
+            self._solved[key] = Solutions(self.hamiltonian(N), point)
+        return self._solved[key]
+
+    def basis(self, N: int) -> Sequence[Rows]:
+        """The generic basis at the fixed values. Where it fails, the basis of H at those values."""
+        if self.values.keys().isdisjoint(self.parameters):
+            return self.solutions(N).basis
+        generic = copy(self)
+        generic.values = {}
+        solutions = generic.solutions(N)
+        for positive in (radicand.xreplace(self.values) for radicand in solutions.assumed_positive):
+            if positive.is_number and sign(positive) != 1:
+                return self.solutions(N).basis
+        basis: list[Any] = [Grid(M).map(self.fix).rows for M in solutions.basis]
+        if any(vanishes(divisor.xreplace(self.values)) is not False for divisor in divisors(solutions)):
+            point = next(sample_points(self.parameters))
+            flat = [[entry.xreplace(point) for row in M for entry in row] for M in basis]
+            if not len(self.solutions(N)) == len(basis) == rank(flat):
+                return self.solutions(N).basis
+        return basis
+
+    def caveats(self, N: int) -> tuple[str, ...]:
+        """What a user must know about the basis."""
+        solutions = self.solutions(N)
+        notes = [] if len(solutions) else [f"at N = {N} the only solution is 0, so H has no metric"]
+        if failures := special_values(solutions):
+            notes.append(f"at N = {N} this generic answer may fail where {' or '.join(f'{f} = 0' for f in failures)}")
+        return (*notes, *(f"it is assumed that {radicand} > 0" for radicand in solutions.assumed_positive))
+
+    def coefficients(self, count: int) -> list[sp.Symbol]:
+        return [sp.Symbol(f"{self.coefficient_letter}_{j}", real=True) for j in range(1, count + 1)]
+
+    def theta(self, N: int) -> Rows:
+        basis = self.basis(N)
+        return combination(list(map(self.fix, self.coefficients(len(basis)))), basis, N)
+
+    def claims(self, N: int) -> Iterator[tuple[str, bool]]:
+        """What the model asserts at one size, and whether each assertion holds."""
+        solutions = self.solutions(N)
+        yield "each solution satisfies the metric equation", all(map(solutions.residual.vanishes, solutions.tables))
+        yield "each solution is Hermitian", all(map(solutions.pool.is_hermitian, solutions.tables))
+        yield "the solutions are independent", solutions.are_independent()
+        # The number of solutions at one point is at least the generic number, so equality rules out any more.
+        points = [solutions.point, *sample_points(solutions.point)]
+        counts = (len(Solutions(solutions.H.xreplace(point), recurrence=False)) for point in points)
+        yield "elimination at a rational point finds no more solutions", len(solutions) in counts
+
+    def forget(self) -> None:
+        """Free the memory of all that has been solved."""
+        self._solved.clear()

@@ -1,0 +1,24 @@
+"""How a manuscript writes a model's objects. The checker binds printed formulas with this."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import sympy as sp
+
+from thetatex.models.calls import Call
+
+
+@dataclass(frozen=True)
+class Notation:
+    # A printed letter and its object. The label in X_j^{(N)} is the size, and the subscript is the other argument.
+    letters: Mapping[str, str] = field(default_factory=lambda: {"H": "H", "Theta": "Theta", "M": "M"})
+    # What the subscript 0 of H_0 fixes. A matrix that does not say may be printed at these values too.
+    unperturbed: Mapping[str, str] = field(default_factory=dict)
+    # Each symbol in terms of more basic ones, applied in order.
+    relations: Sequence[tuple[sp.Symbol, sp.Expr]] = ()
+    # For a size, the matrices besides the lettered ones that may be printed without a name.
+    unnamed: Callable[[int], Iterable[Call]] = lambda N: ()
+    # Objects that are printed only as a step in a chain of arrows.
+    steps: frozenset[str] = frozenset()
+    # The objects whose statements may be printed.
+    statements: Sequence[Call] = ()

@@ -1,0 +1,50 @@
+"""Run a model's claims over all its sizes up to a bound."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+
+from thetatex import limits
+from thetatex.errors import InputError
+from thetatex.models.model import Model
+
+LARGEST = limits.SOLVE_SIZE
+
+
+@dataclass
+class Outcome:
+    claim: str
+    tried: list[int] = field(default_factory=list)
+    failed: list[int] = field(default_factory=list)
+
+    @property
+    def sizes(self) -> str:
+        shown = self.tried if len(self.tried) < 4 else [*self.tried[:2], "…", self.tried[-1]]
+        return ", ".join(map(str, shown))
+
+
+def verify(model: Model, up_to: int, progress: Callable[[Sequence[int]], Iterable[int]] = iter) -> list[Outcome]:
+    if not 1 <= up_to <= LARGEST:
+        raise InputError(f"the largest N must be from 1 to {LARGEST}, not {up_to}")
+    sizes = [N for N in range(1, up_to + 1) if model.allows(N)]
+    if not sizes:
+        raise InputError(f"the model {model.name} has no size up to {up_to}")
+    while len(sizes) > 1 and not _has_room(model, sizes[0]):
+        del sizes[0]
+    outcomes: dict[str, Outcome] = {}
+    for N in progress(sizes):
+        with limits.time_limit(model.seconds, f"verifying N = {N}"):
+            for claim, holds in model.claims(N):
+                outcome = outcomes.setdefault(claim, Outcome(claim))
+                outcome.tried.append(N)
+                outcome.failed += [] if holds else [N]
+        model.forget()
+    return list(outcomes.values())
+
+
+def _has_room(model: Model, N: int) -> bool:
+    """The smallest sizes may be too small for the entries that a model places."""
+    try:
+        model.hamiltonian(N)
+    except InputError:
+        return False
+    return True

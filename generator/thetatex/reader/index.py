@@ -1,0 +1,26 @@
+"""The index in a generated thetatex.sty, which says where each call's fragment is."""
+
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+from thetatex import files
+
+PACKAGE = "thetatex.sty"
+_LINE = re.compile(r"^\\thetatex@define\{([^{}]*)\}\{(.*)\}\{(\w+)\}\{([^{}]*)\}$", re.MULTILINE)
+
+
+class Entry(NamedTuple):
+    scope: str  # the name of the document, since several may share a folder
+    key: str
+    kind: str
+    file: str
+
+
+def call_key(call: str) -> str:
+    """A call as thetatex.sty looks it up."""
+    return "".join(call.split())
+
+
+def read_index(package: Path) -> list[Entry]:
+    return [Entry(*fields) for fields in _LINE.findall(files.read_text(package))]
