@@ -1,0 +1,1 @@
+"""Objects to LaTeX, figures and other formats."""

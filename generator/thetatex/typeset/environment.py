@@ -1,0 +1,125 @@
+"""The Jinja environment for LaTeX: sandboxed, strict, exact in its arithmetic, and escaping all text."""
+
+import traceback
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from jinja2.sandbox import SandboxedEnvironment
+from pylatexenc.latexencode import unicode_to_latex
+
+from thetatex import files, limits
+from thetatex.errors import InputError, LimitError, ThetatexError
+
+SUFFIX = ".tex.j2"
+
+
+def escape(text: str) -> str:
+    """Text that LaTeX prints as it is."""
+    return str(unicode_to_latex(text, unknown_char_policy="replace", unknown_char_warning=False))
+
+
+class Latex(str):
+    """Text that is LaTeX already."""
+
+
+class _Loader(jinja2.BaseLoader):
+    """It records every path that it looks at, because a file that appears there would change the result."""
+
+    def __init__(self, folders: Sequence[Path]):
+        self._folders = folders
+        self.consulted: set[Path] = set()
+
+    def get_source(self, environment: jinja2.Environment, template: str) -> tuple[str, str, None]:
+        for folder in self._folders:
+            path = folder.joinpath(*jinja2.loaders.split_template_path(template))
+            self.consulted.add(path)
+            if path.is_file():
+                if not path.resolve().is_relative_to(folder.resolve()):
+                    raise InputError("this template lies outside the manuscript's folder", str(path))
+                return files.read_text(path), str(path), None
+        raise jinja2.TemplateNotFound(template)
+
+
+class Templates(SandboxedEnvironment):
+    """`folders` are searched before the built-in templates.
+
+    Templates get plain data only. A SymPy object would let them reach `sympify`, and so run code.
+    """
+
+    intercepted_binops = frozenset({"/", "**", "*"})
+
+    def __init__(self, folders: Sequence[Path]):
+        self._files = _Loader([*folders, files.TEMPLATES])
+        super().__init__(
+            loader=self._files,
+            block_start_string=r"\BLOCK{",
+            block_end_string="}",
+            variable_start_string=r"\VAR{",
+            variable_end_string="}",
+            comment_start_string=r"\COMMENT{",
+            comment_end_string="}",
+            trim_blocks=True,
+            lstrip_blocks=True,
+            keep_trailing_newline=True,
+            undefined=jinja2.StrictUndefined,
+            finalize=self._finalize,
+        )
+        self.filters["latex"] = self.filters["safe"] = lambda value: Latex(
+            value if isinstance(value, str) else self._finalize(value)
+        )
+        self.filters["join"] = lambda values, separator="": Latex(separator.join(map(self._finalize, values)))
+
+    @property
+    def consulted(self) -> set[Path]:
+        return self._files.consulted
+
+    def _finalize(self, value: Any) -> str:
+        if isinstance(value, Latex | jinja2.Undefined):
+            return str(value)
+        if isinstance(value, Fraction):
+            return "-" * (value < 0) + rf"\frac{{{abs(value.numerator)}}}{{{value.denominator}}}"
+        if isinstance(value, str | int | float | None):
+            return escape("" if value is None else str(value))
+        raise InputError(f"a {type(value).__name__} cannot be printed; loop over it or join it")
+
+    def call_binop(self, context: Any, operator: str, left: Any, right: Any) -> Any:
+        """1/3 is exact here, where Jinja would make a float of it."""
+        left, right = (Fraction(str(x)) if isinstance(x, float) else x for x in (left, right))
+        if not all(isinstance(x, int | Fraction) for x in (left, right)):
+            if any(isinstance(x, int) and x > limits.EXPANSION_TOKENS for x in (left, right)):
+                raise LimitError(f"a repetition passes the limit of {limits.EXPANSION_TOKENS:,}")
+            return super().call_binop(context, operator, left, right)
+        digits = (
+            max(abs(left.numerator), left.denominator).bit_length() * (abs(right) if operator == "**" else 1) / 3.33
+        )
+        if digits > limits.NUMBER_DIGITS:
+            raise LimitError(f"a number passes the limit of {limits.NUMBER_DIGITS:,} digits")
+        if operator == "**" and right.denominator != 1:
+            raise InputError("a fractional power has no exact value here; write it as text, such as 'sqrt(2)'")
+        result = super().call_binop(context, operator, Fraction(left), right)
+        return int(result) if result.denominator == 1 else result
+
+    def fill(self, names: Sequence[str], **fields: Any) -> Latex:
+        """Render the first of these templates that exists."""
+        with self._errors():
+            return Latex(self.select_template(names).render(**fields))
+
+    @contextmanager
+    def _errors(self) -> Iterator[None]:
+        try:
+            yield
+        except jinja2.TemplateSyntaxError as error:
+            raise InputError(f"the template is broken: {error.message}", error.filename, error.lineno) from None
+        except Exception as error:
+            known = set(map(str, self.consulted))
+            frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename in known]
+            if not frames:
+                raise
+            if isinstance(error, ThetatexError):
+                raise error.at(frames[-1].filename, frames[-1].lineno) from None
+            cause = f"there is no template {error}" if isinstance(error, jinja2.TemplateNotFound) else error
+            raise InputError(f"the template is broken: {cause}", frames[-1].filename, frames[-1].lineno) from None

@@ -1,0 +1,200 @@
+"""From a call to its LaTeX: compute the object, lay it out, and fill its template."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import sympy as sp
+
+from thetatex.errors import InputError
+from thetatex.models import catalogue
+from thetatex.models.calls import Call
+from thetatex.models.model import Model
+from thetatex.models.shapes import Answer, Chain, Expression, Gallery, Grid, Plot, Shape, Side, Statements, Table
+from thetatex.typeset.environment import SUFFIX, Latex, Templates
+from thetatex.typeset.layout import lay_out
+from thetatex.typeset.measure import breakable, width, wrap
+from thetatex.typeset.printer import Printer, joined
+from thetatex.typeset.style import BRACKETS, PLAIN, Style
+
+_BETWEEN = 2.4  # ems between two statements on a line
+_COLUMN_GAP = 1.2
+_LONG_TABLE = 20  # rows from which a table may break across pages
+
+
+def split_call(call: Call, style: Style) -> tuple[Call, Style]:
+    """The call without its options of typesetting, and the style with them."""
+    options = {key: text for key, text in call.keywords if key in Style.OPTIONS}
+    rest = tuple((key, text) for key, text in call.keywords if key not in options)
+    return replace(call, keywords=rest), style.with_options(options)
+
+
+class Typesetter:
+    def __init__(self, model: Model, style: Style = PLAIN, folders: Sequence[Path] = ()):
+        self.model, self.style = model, style
+        self.templates = Templates(folders)
+        self._shapes: dict[Call, Shape] = {}
+
+    def fragment(self, call: Call, figure: str = "") -> "Fragment":
+        """`figure` is the file that a plot will be saved as."""
+        bare, style = split_call(call, self.style)
+        if bare not in self._shapes:
+            self._shapes[bare] = catalogue.compute(self.model, bare)
+        return Fragment(self, call, self._shapes[bare], style, figure or f"{call.stem}.pdf")
+
+    def printer(self, style: Style, variable: sp.Symbol | None = None) -> Printer:
+        # A model with a parameter e must not print an exponential as a power of e.
+        own = {symbol.name: symbol.name for symbol in self.model.parameters}
+        names = own | dict(style.symbols)
+        if len(set(names.values())) < len(names):
+            raise InputError("symbols= gives two symbols the same name")
+        return Printer(self.model.coefficient_letter, names, variable)
+
+
+@dataclass
+class Fragment:
+    """An object, ready to print."""
+
+    _typesetter: Typesetter
+    call: Call
+    shape: Shape
+    _style: Style
+    figure: str = ""
+    _fits: bool = True
+
+    @property
+    def kind(self) -> str:
+        """How thetatex.sty sets it: a matrix or lines are shrunk if they turn out too wide, and other maths is not."""
+        if self.shape.is_box:
+            return "box"
+        if self._style.width is None and isinstance(self.shape, Grid):
+            return "matrix"
+        return "lines" if self._style.width is None and width(self.latex) > self._style.room else "maths"
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Complete once the LaTeX has been made."""
+        return self.shape.notes + ("it is too large for one page at any readable size",) * (not self._fits)
+
+    @cached_property
+    def printer(self) -> Printer:
+        return self._typesetter.printer(self._style, getattr(self.shape, "variable", None))
+
+    @cached_property
+    def latex(self) -> Latex:
+        fields = getattr(self, f"_{self.shape.template}")(self.shape)
+        return self._fill([self.call.name, self.shape.template], **fields)
+
+    def figure_bytes(self) -> bytes | None:
+        if not isinstance(self.shape, Plot):
+            return None
+        from thetatex.typeset.figures import draw  # late, because Matplotlib is slow to load
+
+        return draw(self.shape, self.printer, self._plot_width, self._style.font)
+
+    def _fill(self, names: list[str], **fields: Any) -> Latex:
+        templates = [f"fragments/{name}{SUFFIX}" for name in names]
+        return Latex(self._typesetter.templates.fill(templates, call=str(self.call), **fields).strip())
+
+    def _matrix(self, grid: Grid) -> dict[str, Any]:
+        layout = lay_out(grid, self.printer, self._style, self._style.room)
+        self._fits &= layout.fits
+        left, right = map(Latex, BRACKETS[self._style.brackets])
+        blocks = [[[_stacked(cell) for cell in row] for row in block] for block in layout.blocks]
+        return {"layout": layout, "blocks": blocks, "left": left, "right": right}
+
+    def _inner_matrix(self, grid: Grid) -> tuple[Latex, float]:
+        fields = self._matrix(grid)
+        return self._fill(["matrix"], **fields), fields["layout"].width
+
+    def _expression(self, shape: Expression) -> dict[str, Any]:
+        return {"lines": list(map(Latex, wrap(self.printer.terms(shape.expression), self._style.room)))}
+
+    def _statements(self, shape: Statements) -> dict[str, Any]:
+        """Statements share a line while they fit. A long one breaks before a relation or a sign."""
+        lines: list[str] = []
+        used, room = 0.0, self._style.room + 3
+        for number, each in enumerate(shape.chains):
+            pieces = self._chain(each)
+            fits = used + _BETWEEN + sum(extent for _, extent in pieces) <= room
+            if number:
+                lines[-1] += r",\qquad " if fits else ","
+            if not (number and fits):
+                lines.append("")
+            used = used + _BETWEEN if number and fits else 0.0
+            for text, extent in pieces:
+                if lines[-1] and used + extent > room:
+                    lines.append(r"\quad{}")
+                    used = 1.0
+                lines[-1] = joined(lines[-1], text)
+                used += extent
+        return {"lines": list(map(Latex, lines))}
+
+    def _chain(self, chain: Chain) -> list[tuple[str, float]]:
+        pieces = self._side(chain.sides[0])
+        for relation, side in zip(chain.relations, chain.sides[1:]):
+            (text, extent), *rest = self._side(side)
+            pieces += [(joined(relation, text), width(relation) + extent), *rest]
+        return pieces
+
+    def _side(self, side: Side) -> list[tuple[str, float]]:
+        if isinstance(side, tuple):
+            factors = [piece for factor in side for piece in self._side(factor)]
+            return [(joined(*(text for text, _ in factors)), sum(extent for _, extent in factors))]
+        if isinstance(side, Grid):
+            return [self._inner_matrix(side)]
+        return [(term, width("{}" + term)) for term in breakable(self.printer.terms(side), self._style.room)]
+
+    def _answer(self, shape: Answer) -> dict[str, Any]:
+        return {"words": shape.words}
+
+    def _gallery(self, shape: Gallery) -> dict[str, Any]:
+        members = [(self.printer.doprint(name), self._inner_matrix(grid)[0]) for name, grid in shape.members]
+        return {"members": [(Latex(name), matrix) for name, matrix in members]}
+
+    def _table(self, shape: Table) -> dict[str, Any]:
+        """Columns that do not fit go into a further part, which repeats the keys."""
+        rows = [
+            [c if isinstance(c, str) else self.printer.doprint(c) for c in row] for row in (shape.headings, *shape.rows)
+        ]
+        is_prose = [any(isinstance(row[k], str) for row in shape.rows) for k in range(len(shape.headings))]
+        widths = [
+            max(0.48 * len(cell) if prose else width(cell) for cell in column) + _COLUMN_GAP
+            for prose, column in zip(is_prose, zip(*rows))
+        ]
+        keys, room = list(range(shape.keys)), (self._style.width or self._style.line) / self._style.font
+        parts = [list(keys)]
+        for k in range(shape.keys, len(widths)):
+            if len(parts[-1]) > shape.keys and sum(widths[c] for c in parts[-1]) + widths[k] > room:
+                parts.append(list(keys))
+            parts[-1].append(k)
+        cells = [
+            [cell if isinstance(cell, str) else Latex(f"${text}$") for cell, text in zip(row, texts)]
+            for row, texts in zip((shape.headings, *shape.rows), rows)
+        ]
+        is_number = [all(getattr(row[k], "is_Number", False) for row in shape.rows) for k in range(len(widths))]
+        return {
+            "in_columns": self._style.in_columns,
+            "is_long": len(shape.rows) * len(parts) >= _LONG_TABLE,
+            "parts": [
+                {
+                    "alignment": "".join("r" if is_number[k] else "l" for k in part),
+                    "headings": [cells[0][k] for k in part],
+                    "rows": [[row[k] for k in part] for row in cells[1:]],
+                }
+                for part in parts
+            ],
+        }
+
+    @property
+    def _plot_width(self) -> float:
+        return self._style.width or min(self._style.line, 330.0, 1.3 * self._style.height)
+
+    def _plot(self, shape: Plot) -> dict[str, Any]:
+        return {"file": Latex(self.figure), "width": round(self._plot_width, 1)}
+
+
+def _stacked(lines: list[str]) -> Latex:
+    return Latex(lines[0] if len(lines) == 1 else r"\begin{array}{@{}c@{}}" + r"\\".join(lines) + r"\end{array}")

@@ -1,0 +1,211 @@
+"""Expressions as a careful author sets them: `1-\\lambda^2`, with terms in the order of their coefficients."""
+
+import re
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
+
+import sympy as sp
+from sympy.printing.latex import LatexPrinter
+
+from thetatex.algebra.signs import is_sign
+from thetatex.models.shapes import Label, Terms
+from thetatex.typeset.symbols import latex_name
+
+_FUNCTIONS = {"asin": "arcsin", "acos": "arccos", "atan": "arctan", "log": "ln"}
+_NAMED = {"sin", "cos", "tan", "cot", "sinh", "cosh", "tanh", "max", "min", *_FUNCTIONS}
+_ENDS_IN_COMMAND = re.compile(r"\\[A-Za-z]+$")
+
+
+def joined(*parts: str) -> str:
+    """Concatenate, with a space only where a command would run into a letter."""
+    text = ""
+    for part in parts:
+        text += " " + part if part[:1].isalpha() and _ENDS_IN_COMMAND.search(text[-20:]) else part
+    return text
+
+
+def _braced(script: str) -> str:
+    return script if len(script) == 1 else f"{{{script}}}"
+
+
+def _bracketed(text: str) -> str:
+    return rf"\left({text}\right)" if r"\frac" in text else f"({text})"
+
+
+@cache
+def _natural(name: str) -> tuple[Any, ...]:
+    return tuple(int(part) if k % 2 else part for k, part in enumerate(re.split(r"(\d+)", name.swapcase())))
+
+
+class Printer(LatexPrinter):  # type: ignore[misc]
+    """`coefficient` is the letter of the α_j. `names` renames symbols: a key without a subscript renames the letter."""
+
+    def __init__(
+        self, coefficient: str = "alpha", names: Mapping[str, str] | None = None, variable: sp.Symbol | None = None
+    ):
+        super().__init__()
+        self._coefficient, self._names, self._variable = coefficient + "_", names or {}, variable
+        self._texts: dict[sp.Basic, str] = {}
+        self._terms: dict[sp.Expr, tuple[str, str]] = {}
+        self._keys: dict[sp.Expr, tuple[Any, ...]] = {}
+
+    def _print(self, expression: Any, **settings: Any) -> str:
+        if settings or not isinstance(expression, sp.Basic):
+            return str(super()._print(expression, **settings))
+        if expression not in self._texts:
+            self._texts[expression] = super()._print(expression)
+        return self._texts[expression]
+
+    def terms(self, expression: sp.Expr) -> list[str]:
+        """The terms of a sum, each but the first with its sign. A line may break between them."""
+        parts = [self._signed(term) for term in self.ordered(expression)]
+        return [joined("" if k == 0 and sign == "+" else sign, body) for k, (sign, body) in enumerate(parts)]
+
+    def ordered(self, expression: sp.Expr) -> list[sp.Expr]:
+        if isinstance(expression, Terms):
+            return [term for part in expression.args for term in self.ordered(part)]
+        terms = sp.Add.make_args(expression)
+        return sorted(terms, key=self._term_key) if len(terms) > 1 else list(terms)
+
+    def _is_coefficient(self, base: sp.Expr) -> bool:
+        return bool(base.is_Symbol and base.name.startswith(self._coefficient))
+
+    def _term_key(self, term: sp.Expr) -> tuple[Any, ...]:
+        if term not in self._keys:
+            powers = [factor.as_base_exp() for factor in sp.Mul.make_args(term)]
+            named = sorted((_natural(b.name), -float(n)) for b, n in powers if b.is_Symbol and n.is_Rational)
+            alphas = sorted(
+                (_natural(b.name), -float(n)) for b, n in powers if self._is_coefficient(b) and n.is_Rational
+            )
+            falling = -sum(float(n) for b, n in powers if b == self._variable)
+            flags = any(is_sign(b) for b, _ in powers), term.has(sp.I)
+            tie = self._signed(term)[1]
+            self._keys[term] = falling, flags[0], alphas, flags[1], _degree(term), not term.is_Rational, named, tie
+        return self._keys[term]
+
+    def _factor_key(self, factor: sp.Expr) -> tuple[Any, ...]:
+        base = factor.as_base_exp()[0]
+        ranks = (
+            not factor.is_commutative or isinstance(base, Label) and base.name.endswith(")"),
+            isinstance(base, Label) and base.name.startswith("\\") and base.name.endswith(")"),
+            base == self._variable or (isinstance(base, Label) and not base.name.startswith(r"\mathcal")),
+            isinstance(base, sp.Function) and not isinstance(base, sp.Abs),
+            not base.is_Atom,
+            not factor.is_number and not self._is_coefficient(base),
+            factor is not sp.I and self._is_coefficient(base),
+            factor is not sp.I,
+        )
+        return ranks, _degree(base), _natural(self._print(base).replace("-", "!"))
+
+    def _signed(self, term: sp.Expr) -> tuple[str, str]:
+        if term not in self._terms:
+            number, rest = term.as_coeff_Mul()
+            factors = [factor for factor in sp.Mul.make_args(rest) if not is_sign(factor) and factor is not sp.S.One]
+            signs = (r"\pm", r"\mp") if any(map(is_sign, sp.Mul.make_args(rest))) else "+-"
+            self._terms[term] = signs[bool(number < 0)], self._product(-number if number < 0 else number, factors)
+        return self._terms[term]
+
+    def _product(self, number: sp.Expr, factors: list[sp.Expr]) -> str:
+        if number.is_Float:
+            return joined(
+                sp.sstr(number, full_prec=True, min=-1000, max=1000).rstrip("."),
+                self._factors(1, factors) if factors else "",
+            )
+        below = [factor for factor in factors if factor.is_Pow and factor.exp.is_Rational and factor.exp < 0]
+        above = [factor for factor in factors if factor not in below]
+        if not below and number.q == 1:
+            return self._factors(number.p, above)
+        # A fraction holds the short factors; functions and long brackets stand after it.
+        after = [f for f in above if isinstance(f, Label | sp.Function) or (not below and _is_long(f))]
+        top = self._factors(number.p, [factor for factor in above if factor not in after], bare=True)
+        bottom = self._factors(number.q, [1 / factor for factor in below], bare=True)
+        return joined(rf"\frac{{{top}}}{{{bottom}}}", self._factors(1, after) if after else "")
+
+    def _factors(self, number: int, factors: list[sp.Expr], bare: bool = False) -> str:
+        if bare and number == 1 and len(factors) == 1:
+            return self._print(factors[0])
+        parts = [str(number)] * (number != 1 or not factors)
+        for factor in sorted(factors, key=self._factor_key):
+            text = self._print(factor)
+            text = _bracketed(text) if factor.is_Add or factor.is_Mul or isinstance(factor, Terms) else text
+            if parts and text[0].isdigit():
+                parts.append(r"\cdot ")
+            elif parts and isinstance(factor, Label) and (parts[-1].endswith(")") or parts[-1][1:4] in _NAMED):
+                parts.append(r"\,")
+            parts.append(text)
+        return joined(*parts)
+
+    def _print_Add(self, expression: sp.Expr) -> str:
+        return joined(*self.terms(expression))
+
+    _print_Mul = _print_Terms = _print_Rational = _print_Float = _print_Add
+
+    def _print_Pow(self, power: sp.Expr) -> str:
+        base, exponent = power.args
+        if exponent.is_Rational and exponent < 0:
+            return self._print_Add(power)
+        if exponent.is_Rational and exponent.p == 1:
+            return rf"\sqrt{f'[{exponent.q}]' * (exponent.q != 2)}{{{self._print(base)}}}"
+        script = _braced(str(exponent) if exponent.is_Rational else self._print(exponent))
+        if isinstance(base, sp.Function) and base.func.__name__ in _NAMED and exponent.is_Integer:
+            return self._function(base, f"^{script}")
+        text = self._print(base)
+        is_bare = (
+            (base.is_Symbol and "^" not in text and "'" not in text) or base is sp.pi or (base.is_Integer and base > 0)
+        )
+        return f"{text if is_bare else _bracketed(text)}^{script}"
+
+    def _print_Symbol(self, symbol: sp.Symbol) -> str:
+        if is_sign(symbol):
+            return r"\pm 1"
+        return latex_name(self.renamed(symbol))
+
+    def renamed(self, symbol: sp.Symbol) -> sp.Symbol:
+        letter, bar, subscript = symbol.name.partition("_")
+        if symbol.name in self._names:
+            return sp.Symbol(self._names[symbol.name])
+        if letter not in self._names:
+            return symbol
+        new = self._names[letter]
+        return (
+            Label(latex_name(sp.Symbol(new)) + bar + subscript)
+            if isinstance(symbol, Label)
+            else sp.Symbol(new + bar + subscript)
+        )
+
+    def _print_exp(self, expression: sp.Expr) -> str:
+        text = self._print(expression.args[0])
+        return rf"\exp{_bracketed(text)}" if r"\frac" in text or "e" in self._names else f"e^{_braced(text)}"
+
+    def _print_Abs(self, expression: sp.Expr) -> str:
+        text = self._print(expression.args[0])
+        return f"|{text}|" if expression.args[0].is_Atom else rf"\left|{text}\right|"
+
+    def _print_Function(self, expression: sp.Expr) -> str:
+        if expression.func.__name__ not in _NAMED:
+            return str(super()._print_Function(expression))
+        return self._function(expression, "")
+
+    _print_log = _print_Function
+
+    def _function(self, expression: sp.Expr, script: str) -> str:
+        name = expression.func.__name__
+        argument = ",".join(map(self._print, expression.args))
+        is_bare = len(expression.args) == 1 and expression.args[0].is_Symbol
+        return joined("\\" + _FUNCTIONS.get(name, name) + script, argument if is_bare else _bracketed(argument))
+
+
+def _is_long(factor: sp.Expr) -> bool:
+    return bool(factor.free_symbols) and not factor.as_base_exp()[0].is_Atom
+
+
+@cache
+def _degree(expression: sp.Expr) -> float:
+    if not expression.free_symbols or is_sign(expression):
+        return 0
+    if expression.is_Mul:
+        return sum(map(_degree, expression.args))
+    if expression.is_Add:
+        return max(map(_degree, expression.args))
+    return _degree(expression.base) * float(expression.exp) if expression.is_Pow and expression.exp.is_Rational else 1

@@ -1,0 +1,95 @@
+"""The options of typesetting, and the room that a document's class leaves."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from thetatex.errors import InputError
+from thetatex.models.calls import bare_name, parse_keywords, unbraced
+
+BRACKETS = {"square": ("[", "]"), "round": ("(", ")"), "curly": (r"\{", r"\}"), "none": (".", ".")}
+_POINTS = {"pt": 1.0, "bp": 1.00375, "mm": 2.84528, "cm": 28.4528, "in": 72.27, "": 1.0}
+_SHRINK = 0.8
+_MARGIN = 7.0  # ems beside a formula, for its name and its number
+
+
+@dataclass(frozen=True)
+class Style:
+    """Lengths are in points."""
+
+    line: float = 345.0
+    width: float | None = None  # of a formula; by default the line less a margin
+    height: float = 490.0
+    font: float = 10.0
+    shrink: float = 1.0  # the smallest scale that is preferred to column blocks
+    in_columns: bool = False  # longtable does not work there
+    brackets: str = "square"
+    symbols: tuple[tuple[str, str], ...] = ()
+
+    OPTIONS = ("width", "height", "brackets", "symbols")
+
+    @property
+    def room(self) -> float:
+        """The width to fit, in ems."""
+        return self.width / self.font if self.width else self.line / self.font - _MARGIN
+
+    def with_options(self, options: Mapping[str, str]) -> "Style":
+        style = self
+        for key, text in options.items():
+            if key == "width":
+                style = replace(style, width=self._length(key, text))
+            elif key == "height":
+                style = replace(style, height=self._length(key, text))
+            elif key == "brackets" and text in BRACKETS:
+                style = replace(style, brackets=text)
+            elif key == "brackets":
+                raise InputError(f"brackets must be one of {', '.join(BRACKETS)}, not {text}")
+            elif key == "symbols":
+                style = replace(style, symbols=tuple((dict(style.symbols) | _names(text)).items()))
+            else:
+                raise InputError(f"there is no option {key}; the options are model, {', '.join(self.OPTIONS)}")
+        return style
+
+    def _length(self, key: str, text: str) -> float:
+        match = re.fullmatch(r"(\d+\.?\d*|\.\d+)?\s*(pt|bp|mm|cm|in|em|\\(?:line|column|text)width|)\s*", text)
+        if match and (match[1] or match[2].startswith("\\")):
+            points = float(match[1] or 1) * {**_POINTS, "em": self.font}.get(match[2], self.line)
+            if 20 <= points <= 16_000:
+                return points
+        raise InputError(rf"{key} must be a length of at least 20pt, such as 8cm or 0.5\linewidth, not {text}")
+
+
+def _names(text: str) -> dict[str, str]:
+    names = {old: bare_name(new) for old, new in parse_keywords(unbraced(text)).items()}
+    for new in names.values():
+        if not re.fullmatch(r"[A-Za-z]+(_[A-Za-z0-9]+)?", new):
+            raise InputError(
+                f"a symbol's new name is a letter with an optional subscript, such as g or mu_0, not {new}"
+            )
+    return names
+
+
+def style_of_class(name: str, options: Mapping[str, str]) -> Style:
+    """An estimate from the options of the class and of `geometry`. thetatex.sty shrinks what is still too wide."""
+    chosen = {option.replace(" ", "") for option in options.get(name, "").split(",")}
+    in_columns, height = "twocolumn" in chosen, 490.0
+    font, line = (12.0, 390.0) if "12pt" in chosen else (10.95, 360.0) if "11pt" in chosen else (10.0, 345.0)
+    margin = re.search(r"(?<![a-z])margin=(\d+\.?\d*)(pt|mm|cm|in)", options.get("geometry", "").replace(" ", ""))
+    if name == "beamer":
+        font, line, height = 10.95, 398.0 if "aspectratio=169" in chosen else 307.0, 190.0
+    elif name.startswith("revtex"):
+        in_columns = bool(chosen & {"twocolumn", "reprint"}) and "onecolumn" not in chosen
+        font, line, height = (
+            (10.0, 502.0, 600.0) if in_columns else (12.0 if "preprint" in chosen else font, 468.0, 560.0)
+        )
+    elif margin:
+        taken = 2 * float(margin[1]) * _POINTS[margin[2]]
+        line, height = max(597.0 - taken, 200.0), max(735.0 - taken, 200.0)
+    elif in_columns:
+        line = 468.0
+    return Style(
+        (line - 10) / 2 if in_columns else line, None, height, font, _SHRINK, in_columns or "multicol" in options
+    )
+
+
+PLAIN = Style(width=345.0)  # for a fragment whose document is not known

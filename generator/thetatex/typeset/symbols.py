@@ -1,0 +1,42 @@
+"""A symbol's name as LaTeX, and as an identifier for other programs."""
+
+import re
+
+import sympy as sp
+
+from thetatex.models.calls import bare_name
+from thetatex.models.shapes import Label
+from thetatex.reader.vocabulary import LETTERS
+from thetatex.typeset.environment import escape
+
+_NAME = re.compile(r"([A-Za-z]+?)(?:(\d+)|_([A-Za-z0-9,+-]+))?('*)")
+_IN_WORDS = {"'": "_prime_", "+": "_plus_", "-": "_minus_", "±": "_pm_"}
+
+
+def latex_name(symbol: sp.Symbol) -> str:
+    """
+    >>> latex_name(sp.Symbol("alpha_12")), latex_name(sp.Symbol("f'"))
+    ('\\\\alpha_{12}', "f'")
+    """
+    if isinstance(symbol, Label):
+        return str(symbol.name)
+    match = _NAME.fullmatch(bare_name(symbol.name))
+    if match is None:
+        return rf"\mbox{{{escape(symbol.name)}}}"
+    base, subscript = _letter(match[1]), match[2] or match[3] or ""
+    if "\\" + subscript in LETTERS or (subscript.isalpha() and len(subscript) > 2):
+        subscript = _letter(subscript)
+    return base + match[4] + (f"_{{{subscript}}}" if len(subscript) > 1 else f"_{subscript}" * len(subscript))
+
+
+def _letter(word: str) -> str:
+    return word if len(word) == 1 else "\\" + word if "\\" + word in LETTERS else rf"\mathrm{{{word}}}"
+
+
+def identifier(symbol: sp.Symbol) -> str:
+    """
+    >>> identifier(sp.Symbol("t_+")), identifier(Label(r"\\psi_L'(0)"))
+    ('t_plus', 'psi_L_prime_0')
+    """
+    name = re.sub(r"\\math[a-z]+", "", symbol.name)
+    return "_".join(re.findall(r"[^\W_]+", re.sub("['+±-]", lambda match: _IN_WORDS[match.group()], name))) or "x"
