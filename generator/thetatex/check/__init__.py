@@ -1,0 +1,1 @@
+"""Formulas to verdicts, reports and fixes."""

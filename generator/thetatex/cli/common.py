@@ -1,0 +1,66 @@
+"""Options and printing that the commands share."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from thetatex import files, limits
+from thetatex.manuscript import ENGINES
+
+Item = TypeVar("Item")
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+PATH = click.Path(path_type=Path, readable=False)
+
+
+def model_option(default: str | None, remark: str, required: bool = False) -> Decorator:
+    text = f"znojil2008, or the path of a model file. {remark}".strip()
+    settings: dict[str, Any] = {"required": True} if required else {"default": default}
+    return click.option("--model", metavar="M", help=text, **settings)
+
+
+def time_option(default: float, work: str) -> Decorator:
+    kind = click.FloatRange(0.001, 1e7)
+    text = f"Seconds allowed for {work} (default {default:g})."
+    return click.option("--time-limit", "seconds", type=kind, default=default, metavar="S", help=text)
+
+
+SOLVE_TIME = time_option(limits.SOLVE_SECONDS, "one object")
+ENGINE = click.option(
+    "--engine",
+    type=click.Choice(ENGINES),
+    default="auto",
+    envvar="THETATEX_ENGINE",
+    help="The TeX engine. auto takes the first of these that is installed.",
+)
+TEMPLATES = click.option(
+    "--templates", type=PATH, metavar="DIR", help="A folder of templates that override the built-in ones."
+)
+FORCE = click.option("--force", is_flag=True, help="Replace files that thetatex did not write; a copy of each is kept.")
+ALLOW_OUTSIDE = click.option(
+    "--allow-outside", is_flag=True, help="Follow includes that leave the manuscript's folder."
+)
+
+
+def emit(text: str, output: Path | None) -> None:
+    if output is None:
+        click.echo(text, color=sys.stdout.isatty())
+    else:
+        files.write(output, (text + "\n").encode())
+
+
+def note(text: str) -> None:
+    click.echo(f"note: {text}", err=True)
+
+
+def progress(items: Iterable[Item], total: int, label: str) -> Iterator[Item]:
+    """A bar on standard error, if that is a terminal."""
+    if not sys.stderr.isatty() or total < 2:
+        yield from items
+        return
+    from rich.console import Console
+    from rich.progress import track
+
+    yield from track(items, label, total, console=Console(stderr=True), transient=True)

@@ -1,0 +1,3 @@
+"""Building a document: fragments, what is stale, the TeX engine and bundles."""
+
+ENGINES = ("auto", "latexmk", "pdflatex", "tectonic", "embedded")

@@ -1,0 +1,25 @@
+"""What a build can be told, and what it reports."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from thetatex import limits
+
+
+@dataclass(frozen=True)
+class Options:
+    model: str | None = None  # by default, the one that the document names
+    engine: str = "auto"
+    templates: Path | None = None
+    force: bool = False
+    allow_outside: bool = False
+    seconds: float = limits.SOLVE_SECONDS
+
+
+@dataclass
+class Built:
+    """What a build did. `changed` lists the files that it wrote."""
+
+    pdf: Path
+    changed: list[Path] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
