@@ -2,7 +2,6 @@
 
 import signal
 import threading
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -36,11 +35,13 @@ def _expire(*_: object) -> None:
 
 @contextmanager
 def time_limit(seconds: float, work: str) -> Iterator[None]:
-    """Stop the block after `seconds`. It needs a POSIX timer, so on Windows and off the main thread it does nothing."""
+    """Stop the block after `seconds`. The clock of an enclosing limit stands still meanwhile.
+
+    It needs a POSIX timer, so on Windows and off the main thread it does nothing.
+    """
     if not hasattr(signal, "setitimer") or threading.current_thread() is not threading.main_thread():
         yield
         return
-    started = time.monotonic()
     outer_handler = signal.signal(signal.SIGALRM, _expire)
     outer_seconds, _ = signal.setitimer(signal.ITIMER_REAL, seconds)
     try:
@@ -53,4 +54,4 @@ def time_limit(seconds: float, work: str) -> Iterator[None]:
     finally:
         signal.signal(signal.SIGALRM, outer_handler)
         if outer_seconds:
-            signal.setitimer(signal.ITIMER_REAL, max(outer_seconds - (time.monotonic() - started), 1e-3))
+            signal.setitimer(signal.ITIMER_REAL, outer_seconds)

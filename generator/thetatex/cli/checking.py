@@ -1,1 +1,104 @@
-COMMANDS = ()
+"""`check`."""
+
+from pathlib import Path
+
+import click
+
+from thetatex import limits
+from thetatex.cli import common
+from thetatex.errors import InputError
+
+
+@click.command()
+@click.argument("paths", metavar="FILE...", nargs=-1, required=True, type=common.PATH)
+@common.model_option(None, "Without it, only what the document itself decides is checked.")
+@click.option(
+    "--preamble",
+    "preambles",
+    type=common.PATH,
+    multiple=True,
+    metavar="FILE",
+    help="Read macros from FILE first. May be repeated.",
+)
+@click.option(
+    "--format",
+    "form",
+    type=click.Choice(["text", "json", "html", "github"]),
+    default="text",
+    help="The default is text.",
+)
+@click.option("-o", "--output", type=common.PATH, metavar="FILE", help="Write the report to FILE.")
+@click.option("--all", "lists_all", is_flag=True, help="List every result, not only the wrong ones.")
+@click.option("--strict", is_flag=True, help="Fail on conditional and unchecked results too.")
+@click.option("--diff", is_flag=True, help="Show the corrections that the model determines.")
+@click.option("--fix", is_flag=True, help="Apply those corrections to the files, and check again.")
+@common.ALLOW_OUTSIDE
+@common.time_option(limits.FORMULA_SECONDS, "one formula")
+def check(
+    paths: tuple[Path, ...],
+    model: str | None,
+    preambles: tuple[Path, ...],
+    form: str,
+    output: Path | None,
+    lists_all: bool,
+    strict: bool,
+    diff: bool,
+    fix: bool,
+    allow_outside: bool,
+    seconds: float,
+) -> int:
+    """Check the formulas of LaTeX files, or of arXiv downloads, against computation.
+
+    \b
+    Each link of each equation gets one verdict:
+      verified     it holds exactly; a decimal, to the digits printed
+      wrong        it differs from the model, or is false for all values of its symbols
+      conditional  it holds for some values only
+      definition   it gives a name a meaning
+      unchecked    it is not understood, or cannot be decided
+
+    The exit status is 1 if anything is wrong. `% thetatex: ignore` passes over the next formula.
+    """
+    if diff and fix:
+        raise InputError("give either --diff or --fix")
+    if output is not None and output.resolve() in {path.resolve() for path in (*paths, *preambles)}:
+        raise InputError("the report would replace a file that is being checked", str(output))
+    from thetatex.check import fixes, reports
+    from thetatex.check.results import Report, Verdict
+    from thetatex.check.running import Settings, check_files
+
+    def run() -> Report:
+        settings = Settings(model, preambles, allow_outside, seconds, with_formulas=form == "html")
+        return check_files(paths, settings, lambda done: common.progress(done, len(paths), "Checking"))
+
+    report = run()
+    edits = [edit for entry in report.entries for edit in entry.edits]
+    if (diff or fix) and (left := sum(e.result.verdict is Verdict.WRONG and not e.edits for e in report.entries)):
+        why = (
+            "the model does not determine them, or they lie in a macro or an archive"
+            if model
+            else "corrections need --model"
+        )
+        common.note(f"{left} of the wrong results cannot be mended: {why}")
+    if fix and edits:
+        for path, count in fixes.apply(edits).items():
+            common.note(f"made {count} correction{'s' * (count > 1)} in {path}")
+        report = run()
+    shown = set(list(Verdict)[: 5 if lists_all else 3 if strict else 1])
+    if diff:
+        common.emit(fixes.diff(edits), output, end="")
+    elif form == "html":
+        from thetatex.check.page import as_html
+
+        common.emit(as_html(report), output)
+    elif form == "json":
+        common.emit(reports.as_json(report), output)
+    elif len(report.refusals) < len(report.files) or form == "github":
+        text = (reports.as_text if form == "text" else reports.as_github)(report, shown)
+        common.emit(click.unstyle(text) if output else text, output)
+    for error in (*report.refusals, *report.flaws):
+        common.complain(str(error))
+    return report.exit_status(strict)
+
+
+COMMANDS = (check,)

@@ -1,5 +1,6 @@
 """Options and printing that the commands share."""
 
+import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
@@ -44,11 +45,15 @@ ALLOW_OUTSIDE = click.option(
 )
 
 
-def emit(text: str, output: Path | None) -> None:
+def emit(text: str, output: Path | None, end: str = "\n") -> None:
     if output is None:
-        click.echo(text, color=sys.stdout.isatty())
+        click.echo(text + end, nl=False, color=sys.stdout.isatty() and not os.environ.get("NO_COLOR"))
     else:
-        files.write(output, (text + "\n").encode())
+        files.write(output, (text + end).encode())
+
+
+def complain(message: str) -> None:
+    click.echo(f"thetatex: {message}", err=True)
 
 
 def note(text: str) -> None:

@@ -8,7 +8,7 @@ from types import FrameType
 import click
 
 from thetatex import __version__
-from thetatex.cli import checking, manuscripts, objects
+from thetatex.cli import checking, common, manuscripts, objects
 from thetatex.errors import ThetatexError
 
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
@@ -48,7 +48,8 @@ def run(arguments: list[str]) -> int:
         sys.stdout.flush()
         return int(status or 0)
     except click.exceptions.NoArgsIsHelpError as error:
-        return _fail(error.format_message(), 2, prefix="")
+        click.echo(error.format_message(), err=True)
+        return 2
     except click.ClickException as error:
         return _fail(" ".join(error.format_message().split()), 2)
     except ThetatexError as error:
@@ -65,8 +66,8 @@ def run(arguments: list[str]) -> int:
         return _fail(f"{error.filename or 'output'}: {(error.strerror or str(error)).lower()}", 2)
 
 
-def _fail(message: str, status: int, prefix: str = "thetatex: ") -> int:
-    click.echo(prefix + message, err=True)
+def _fail(message: str, status: int) -> int:
+    common.complain(message)
     return status
 
 

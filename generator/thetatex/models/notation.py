@@ -18,6 +18,8 @@ class Notation:
     relations: Sequence[tuple[sp.Symbol, sp.Expr]] = ()
     # For a size, the matrices besides the lettered ones that may be printed without a name.
     unnamed: Callable[[int], Iterable[Call]] = lambda N: ()
+    # The windows of infinite matrices, by the object whose letter they take. Each has the option `sites`.
+    infinite: Mapping[str, str] = field(default_factory=dict)
     # Objects that are printed only as a step in a chain of arrows.
     steps: frozenset[str] = frozenset()
     # The objects whose statements may be printed.

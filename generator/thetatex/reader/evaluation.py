@@ -165,10 +165,10 @@ class Evaluator:
             sign = -1 if node.text == "[" else 1
             return ops.add(ops.multiply(*items), sign * ops.multiply(*items[::-1]), self.doubts)
         if node.text == "(" and all(map(ops.is_scalar, items)):
-            return self.tuple(items)
+            return self.listed(items)
         raise UnreadableError("a list, a set or a bracket of unknown things is not understood")
 
-    def tuple(self, items: list[sp.Expr]) -> Value:
+    def listed(self, items: list[sp.Expr]) -> Value:
         raise UnreadableError("a list is not allowed here")
 
     def _bars(self, node: Node) -> Value:

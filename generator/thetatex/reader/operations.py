@@ -232,6 +232,8 @@ def assemble(rows: list[list[Value]]) -> Matrix:
     """A matrix from scalars, or from blocks, among which 0 and the identity take the size that fits."""
     if all(is_scalar(cell) for row in rows for cell in row):
         return Matrix(rows)
+    if not any(is_matrix(cell) for row in rows for cell in row):
+        raise UnreadableError("the sizes of the blocks are not clear")
     heights = [{cell.rows for cell in row if is_matrix(cell)} for row in rows]
     widths = [{cell.cols for cell in column if is_matrix(cell)} for column in zip(*rows)]
     for i, row in enumerate(rows):

@@ -129,13 +129,13 @@ class _Parser:
         text = self._peek()
         return not (text in _CLOSERS or text in words.OPERATORS or text == self._open_bar)
 
-    def _juxtaposition(self, stop_at_function: bool = False) -> Node:
-        start, factors = self._position, [self._factor()]
+    def _juxtaposition(self, in_argument: bool = False) -> Node:
+        start, factors = self._position, [self._factor(in_argument)]
         doubt = ""
         while self._starts_factor():
-            if stop_at_function and (self._peek()[1:] in words.FUNCTIONS or self._peek() in (*words.BRACKETS, MATRIX)):
+            if in_argument and (self._peek()[1:] in words.FUNCTIONS or self._peek() in (*words.BRACKETS, MATRIX)):
                 break
-            factors.append(factor := self._factor())
+            factors.append(factor := self._factor(in_argument))
             if (
                 factors[-2].kind == "number"
                 and factor.kind == "fraction"
@@ -146,13 +146,15 @@ class _Parser:
                 raise UnreadableError("two numbers stand side by side")
         return factors[0] if len(factors) == 1 else self._node("product", start, *factors, doubt=doubt)
 
-    def _factor(self) -> Node:
+    def _factor(self, in_argument: bool = False) -> Node:
         self._depth += 1
         if self._depth > limits.NESTING:
             raise nesting_error()
         start = self._position
         node = self._scripts(start, self._atom())
-        if node.kind == "name" and self._peek() == "(" and self._peek(1) != MATRIX:
+        # In sin φ(a + b) the bracket is a new factor, and in sin θ(t) it is an argument.
+        is_factor = in_argument and self._peek(2) != ")"
+        if node.kind == "name" and self._peek() == "(" and self._peek(1) != MATRIX and not is_factor:
             node = self._scripts(start, self._node("applied", start, node, self._brackets()))
         elif node.kind == "name" and node.name == Name("Theta") and self._peek() == "[" and self._peek(1) != MATRIX:
             node = self._node("applied", start, node, self._brackets())
@@ -329,7 +331,7 @@ class _Parser:
 
     def _bare_argument(self) -> Node:
         start = self._position
-        argument = self._juxtaposition(stop_at_function=True)
+        argument = self._juxtaposition(in_argument=True)
         if self._peek() == "/" and self._peek(1) in _DIGITS:
             self._take()
             return self._node("fraction", start, argument, self._number(), doubt="f x/2 has two readings")

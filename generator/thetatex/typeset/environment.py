@@ -86,6 +86,11 @@ class Templates(SandboxedEnvironment):
             return escape("" if value is None else str(value))
         raise InputError(f"a {type(value).__name__} cannot be printed; loop over it or join it")
 
+    def call(self, context: Any, function: Any, /, *arguments: Any, **keywords: Any) -> Any:
+        """What a macro returns is LaTeX, and must not be escaped again."""
+        result = super().call(context, function, *arguments, **keywords)
+        return Latex(result) if isinstance(function, jinja2.runtime.Macro) else result
+
     def call_binop(self, context: Any, operator: str, left: Any, right: Any) -> Any:
         """1/3 is exact here, where Jinja would make a float of it."""
         left, right = (Fraction(str(x)) if isinstance(x, float) else x for x in (left, right))

@@ -9,7 +9,8 @@ from thetatex.typeset.measure import width, wrap
 from thetatex.typeset.printer import Printer, joined
 from thetatex.typeset.style import Style
 
-_GAP, _TIGHT_GAP = 0.5, 0.2  # ems on either side of a column
+_GAP = 0.5  # ems on either side of a column, as LaTeX has it
+_GAPS, _PATTERN_GAPS = (_GAP, 0.35), (0.3, 0.15)
 _LINE, _LOOSE = 1.22, 0.4  # ems for a line, and between rows that have fractions or several lines
 _BRACKETS, _DOTS = 1.2, 1.8
 _SCALES = [1 - step / 20 for step in range(14)]
@@ -33,6 +34,7 @@ class Layout:
 
 def lay_out(grid: Grid, printer: Printer, style: Style, room: float) -> Layout:
     cells, height = _cells(grid, printer), style.height / style.font
+    gaps = _PATTERN_GAPS if grid.is_pattern else _GAPS
     rule = len(cells) // 2 if grid.is_infinite else 0
     must_be_whole = grid.is_infinite or len(cells[0]) == 1
     # Blocks would hide the figure that a pattern makes.
@@ -41,27 +43,29 @@ def lay_out(grid: Grid, printer: Printer, style: Style, room: float) -> Layout:
     attempts += [(scale, [inf] if grid.is_pattern else _SHARES, not must_be_whole) for scale in _SCALES]
     for scale, shares, may_split in attempts:
         if len(cells) * _LINE * scale <= height:
-            found = [_attempt(cells, room / scale, height / scale, share, may_split) for share in shares]
+            found = [_attempt(cells, room / scale, height / scale, share, gaps, may_split) for share in shares]
             if layout := min(filter(None, found), key=lambda layout: len(layout.blocks), default=None):
                 return replace(layout, scale=scale, rule=rule, width=layout.width * scale)
     lines, widths = _wrapped(cells, inf)
-    blocks = [range(len(widths))] if must_be_whole else _blocks(widths, room - _BRACKETS - _DOTS)
-    return Layout(_split(lines, blocks), gap=_TIGHT_GAP, rule=rule, width=room, fits=False)
+    blocks = [range(len(widths))] if must_be_whole else _blocks(widths, room - _BRACKETS - _DOTS, gaps[1])
+    return Layout(_split(lines, blocks), gap=gaps[1], rule=rule, width=room, fits=False)
 
 
-def _attempt(cells: list[list[Terms]], room: float, height: float, share: float, may_split: bool) -> Layout | None:
+def _attempt(
+    cells: list[list[Terms]], room: float, height: float, share: float, gaps: tuple[float, float], may_split: bool
+) -> Layout | None:
     """The layout in which no entry is wider than this share of the room, if it fits."""
     available = room - _BRACKETS
     lines, widths = _wrapped(cells, share * max(available - 2 * _DOTS, 1))
     is_loose = any(len(cell) > 1 or r"\frac" in cell[0] for row in lines for cell in row)
     tall = sum(max(map(len, row)) * _LINE + _LOOSE * is_loose for row in lines)
-    for gap in (_GAP, _TIGHT_GAP):
+    for gap in gaps:
         extent = sum(widths) + 2 * gap * len(widths)
         if extent <= available and tall <= height:
             return Layout([lines], gap=None if gap == _GAP else gap, is_loose=is_loose, width=extent + _BRACKETS)
-    blocks = _blocks(widths, available - _DOTS) if may_split else []
+    blocks = _blocks(widths, available - _DOTS, gaps[1]) if may_split else []
     if blocks and max(widths) <= available - 2 * _DOTS and len(blocks) * (tall + 1) <= height:
-        return Layout(_split(lines, blocks), gap=_TIGHT_GAP, is_loose=is_loose, width=room)
+        return Layout(_split(lines, blocks), gap=gaps[1], is_loose=is_loose, width=room)
     return None
 
 
@@ -98,17 +102,17 @@ def _wrapped(cells: list[list[Terms]], room: float) -> tuple[list[list[list[str]
     return lines, [max(map(extent.__getitem__, column)) for column in zip(*cells)]
 
 
-def _blocks(widths: list[float], room: float) -> list[range]:
+def _blocks(widths: list[float], room: float, gap: float) -> list[range]:
     """As few blocks as fit, made as even as that number allows."""
 
     def greedy(limit: float) -> list[range]:
         starts, used = [0], 0.0
         for k, extent in enumerate(widths):
             middle = _DOTS * (len(starts) > 1 and k < len(widths) - 1)
-            if used and used + extent + 2 * _TIGHT_GAP > limit - middle:
+            if used and used + extent + 2 * gap > limit - middle:
                 starts.append(k)
                 used = 0.0
-            used += extent + 2 * _TIGHT_GAP
+            used += extent + 2 * gap
         return [range(start, stop) for start, stop in zip(starts, [*starts[1:], len(widths)])]
 
     fewest = len(greedy(room))

@@ -26,13 +26,13 @@ def claims(solutions: Solutions) -> Iterator[tuple[str, bool]]:
     basis = [decode(S, number, 0) for S in patterns]
     yield "the recurrences give the closed form", recurrences.patterns(N) == patterns
     agree = solutions.tables == basis
-    yield "the solver, given H alone, finds the closed form", agree
+    yield "the solver, given only the Hamiltonian, finds the closed form", agree
     # The solver has substituted each of its own results back.
-    yield "each M_j satisfies the metric equation", agree or all(map(solutions.residual.vanishes, basis))
-    yield "each M_j is symmetric", all(map(pool.is_hermitian, basis))
+    yield "each basis matrix satisfies the metric equation", agree or all(map(solutions.residual.vanishes, basis))
+    yield "each basis matrix is symmetric", all(map(pool.is_hermitian, basis))
     first_rows = [[k for k, entry in enumerate(M[0]) if entry] for M in basis]
     independent = first_rows == [[j] for j in range(N)]
-    yield "there are N independent solutions and no more", independent and solutions.by_recurrence
+    yield "the basis matrices are independent, and there are no more", independent and solutions.by_recurrence
 
     generators = ring.context.gens()
     negated = pool.mapping(lambda value: value.compose(*(-x if x == coupling else x for x in generators)))
@@ -45,7 +45,7 @@ def claims(solutions: Solutions) -> Iterator[tuple[str, bool]]:
     # A diagonal solution that is positive for |λ| < 1 makes H similar to a symmetric matrix.
     positive = {number(1, -sp.S.One), number(1, sp.S.One)}
     is_diagonal = all(row[i] in positive and row.count(0) == N - 1 for i, row in enumerate(basis[0]))
-    yield "the spectrum is real for couplings between -1 and 1", is_diagonal and solutions.residual.vanishes(basis[0])
+    yield "the spectrum is real for couplings of modulus below 1", is_diagonal and solutions.residual.vanishes(basis[0])
     yield "the characteristic polynomial has the Chebyshev form", _has_chebyshev_form(solutions, coupling)
 
 

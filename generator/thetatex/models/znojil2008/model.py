@@ -29,8 +29,9 @@ class Znojil2008(Model):
         unperturbed={"lambda": "0"},
         relations=[(LAMBDA, sp.cos(spectral_objects.PHI)), (F, h**2 * E), (E, (2 - 2 * sp.cos(EPSILON)) / h**2)],
         unnamed=_unnamed,
+        infinite={"H": "H_infinite", "Theta": "metric_infinite"},
         steps=frozenset({"S_raised"}),
-        statements=[Call(name) for name in ("eigenvectors", "matching", "matching_exact", "central_rows")],
+        statements=[Call(name) for name in ("eigenvectors", "matching", "matching_exact")],
     )
 
     def __init__(self) -> None:

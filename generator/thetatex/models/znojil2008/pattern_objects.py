@@ -14,10 +14,8 @@ from thetatex.models.znojil2008 import patterns, proof, recurrences
 from thetatex.models.znojil2008.patterns import closed_form, decode, polynomial
 
 OBJECTS = Entries()
-_WINDOW = 6
 _LARGEST_INDEX = 2000
 _SIGNS = {"+": sp.S.One, "-": -sp.S.One, "pm": PLUS_MINUS}
-_CALLIGRAPHIC_L = r"\mathcal{L}"
 
 
 def _pattern(S: patterns.Pattern) -> Grid:
@@ -56,13 +54,6 @@ def P(model: Model, n: int, *, sign: str = "pm") -> Expression:
 
 
 @OBJECTS.add()
-def P_list(model: Model, first: int, last: int) -> Statements:
-    """The polynomials with these indices, as equations."""
-    indices = range(within("first", first, 0, _LARGEST_INDEX), within("last", last, first, _LARGEST_INDEX) + 1)
-    return Statements([chain(_polynomial_name(n, PLUS_MINUS), "=", polynomial(n, PLUS_MINUS)) for n in indices])
-
-
-@OBJECTS.add()
 def P_table(model: Model, last: int) -> Table:
     """The polynomials up to this index."""
     indices = range(within("last", last, 0, _LARGEST_INDEX) + 1)
@@ -73,23 +64,6 @@ def P_table(model: Model, last: int) -> Table:
 def S_table(model: Model, N: int) -> Gallery:
     """All patterns of one size."""
     return Gallery([(named("S", j, N), _pattern(closed_form(N, j))) for j in range(1, N + 1)])
-
-
-@OBJECTS.add(largest=60)
-def central_table(model: Model, N: int) -> Gallery:
-    """The central patterns up to this size."""
-    return Gallery([(named("S", K, 2 * K), _pattern(closed_form(2 * K, K))) for K in range(1, N // 2 + 1)])
-
-
-@OBJECTS.add(largest=60)
-def central_step(model: Model, N: int) -> Statements:
-    """The steps from the central pattern of size N to the next."""
-    K = N // 2
-    start, auxiliary = closed_form(N, K), L(model, N)
-    grown = recurrences.left_rule(recurrences.auxiliary(start), K + 1)
-    require(grown == closed_form(N + 2, K + 1), "the central recurrence gives the closed form")
-    steps = (named("S", K, N), _pattern(start), S_raised(model, N), named(_CALLIGRAPHIC_L, "", N), auxiliary)
-    return Statements([Chain((*steps, named("S", K + 1, N + 2)), ("=", r"\to", r"\to", "=", r"\to"))])
 
 
 @OBJECTS.add(largest=100)
@@ -108,16 +82,21 @@ def wrong_corner(model: Model, N: int) -> Statements:
     return Statements([chain(_pattern(pattern), r"\;\mapsto\;", Grid(residual.tolist()))])
 
 
+def _window_size(model: Model, sites: str) -> int:
+    model.require_size(N := within("sites", sites, 2, 100), 100)
+    return N
+
+
 @OBJECTS.add()
-def H_infinite(model: Model) -> Grid:
+def H_infinite(model: Model, *, sites: str = "6") -> Grid:
     """The centre of the Hamiltonian of the infinite lattice."""
-    return Grid(H(model, _WINDOW).rows, blank_zeros=True, is_infinite=True)
+    return Grid(H(model, _window_size(model, sites)).rows, blank_zeros=True, is_infinite=True)
 
 
 @OBJECTS.add()
-def metric_infinite(model: Model) -> Grid:
+def metric_infinite(model: Model, *, sites: str = "6") -> Grid:
     """The centre of the diagonal metric of the infinite lattice."""
-    return Grid(model.basis(_WINDOW)[0], blank_zeros=True, is_infinite=True)
+    return Grid(model.basis(_window_size(model, sites))[0], blank_zeros=True, is_infinite=True)
 
 
 def _falling(expression: sp.Expr) -> sp.Expr:

@@ -1,0 +1,265 @@
+"""Walk through a document and give each formula its findings."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+from thetatex import limits
+from thetatex.check import metric_pairs, model_check, prose
+from thetatex.check.findings import Finding, computing, unchecked
+from thetatex.check.links import Chain, defined_name
+from thetatex.check.model_meaning import Knowledge
+from thetatex.check.results import Verdict
+from thetatex.check.scope import Binding, Scope
+from thetatex.errors import InputError, LimitError, ThetatexError, UnreadableError
+from thetatex.models.calls import Call, parse_keywords
+from thetatex.models.model import Model
+from thetatex.reader import operations as ops
+from thetatex.reader.document import Boundary, Document, Formula
+from thetatex.reader.source import Token
+from thetatex.reader.statements import Statement, read_statements
+from thetatex.reader.syntax import Name, Node
+from thetatex.typeset.style import PLAIN
+
+_GENERATED = "%generated "
+
+
+@dataclass
+class Checked:
+    formula: Formula
+    statements: list[Statement] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+
+
+class Checker:
+    def __init__(self, document: Document, model: Model | None, seconds: float = limits.FORMULA_SECONDS):
+        self._document, self._seconds = document, seconds
+        self.flaws: list[ThetatexError] = list(document.errors[:3])
+        self._knowledge = Knowledge(model, self._renames()) if model else None
+        self._scope = Scope()
+        self._checked = [self._read(formula) for formula in document.formulas]
+        stated = (
+            metric_pairs.stated_equation(s, k)
+            for c in self._checked
+            for s in c.statements
+            for k in range(len(s.relations))
+        )
+        self._equations = list(dict.fromkeys(filter(None, stated)))
+        self._printed: list[
+            tuple[metric_pairs.Printed, Checked, int | None]
+        ] = []  # with the finding that it may replace
+        self._waiting: list[Token] = []  # directives whose matrix is still to come
+
+    def _renames(self) -> dict[str, str]:
+        try:
+            texts = [parse_keywords(text).get("symbols") for text, _ in self._document.expansion.setup]
+            return {old: new for text in texts if text for old, new in PLAIN.with_options({"symbols": text}).symbols}
+        except InputError:
+            return {}
+
+    def _read(self, formula: Formula) -> Checked:
+        if formula.problem:
+            return Checked(formula, [], [unchecked(formula.problem)])
+        try:
+            with limits.time_limit(self._seconds, "reading it"), computing():
+                return Checked(formula, read_statements(formula.tokens, formula.environment))
+        except (UnreadableError, LimitError) as error:
+            return Checked(formula, [], [unchecked(error.cause)])
+
+    def run(self) -> list[Checked]:
+        position = 0
+        for part in self._document.parts:
+            if isinstance(part, Boundary):
+                self._scope.cross(part)
+            else:
+                self._formula(position)
+                position += 1
+        self.flaws += [InputError("no matrix follows this directive", *token.place) for token in self._waiting]
+        for printed, checked, index in self._printed:
+            if index is not None:
+                self._pair(printed, checked, index)
+        return self._checked
+
+    def _formula(self, position: int) -> None:
+        checked, scope = self._checked[position], self._scope
+        formula = checked.formula
+        scope.paragraph = formula.paragraph
+        scope.saw_formula()
+        directives = [token.text for token in (*formula.directives, *formula.tokens) if token.text[0] == "%"]
+        if "%ignore" in directives:
+            checked.findings = []
+            self._forget(checked)
+            return
+        self._continue_previous(position)
+        self._note_prose(checked)
+        try:
+            with limits.time_limit(self._seconds, "it"):
+                directed = self._directed(checked)
+                for number, statement in enumerate(checked.statements):
+                    self._statement(checked, statement, directed, self._distrusted(position, number))
+                checked.findings += directed.values()
+        except LimitError as error:
+            checked.findings.append(unchecked(error.cause))
+            self._forget(checked)
+        if not checked.findings and (formula.display or any(token.text.startswith("!!") for token in formula.tokens)):
+            sides = [side for statement in checked.statements for side in statement.sides if side is not None]
+            cause = next((side.text for side in sides if side.kind == "unreadable"), "it states no equation")
+            has_matrix = self._knowledge and any(side.kind == "matrix" for side in sides)
+            checked.findings.append(unchecked("it matches no object of the model" if has_matrix else cause))
+
+    def _forget(self, checked: Checked) -> None:
+        for statement in checked.statements:
+            for name in filter(None, map(defined_name, statement.sides)):
+                self._scope.forget(name)
+
+    def _continue_previous(self, position: int) -> None:
+        """A display that starts with = goes on from the display just before it."""
+        checked, previous = self._checked[position], self._checked[max(0, position - 1)]
+        if position and checked.statements and previous.statements and checked.statements[0].sides[0] is None:
+            before = checked.formula.before.rstrip()
+            last = next((side for side in reversed(previous.statements[-1].sides[-2:]) if side is not None), None)
+            is_adjacent = before.endswith("\ufffc") and previous.formula.display and checked.formula.display
+            if is_adjacent and last is not None and not last.contains("dots"):
+                checked.statements[0].sides[0] = last
+
+    def _note_prose(self, checked: Checked) -> None:
+        """`Let $A$ be ...` takes its old meaning from a letter."""
+        if checked.formula.display or not checked.statements:
+            return
+        mentions = [s for s in checked.statements if not s.relations or s.relations[0] == r"\in"]
+        for statement in mentions:
+            if (name := defined_name(statement.sides[0])) is None:
+                continue
+            if statement.relations or prose.introduces(checked.formula):
+                self._scope.forget(name)
+            if prose.names_an_object(checked.formula) and self._scope.lookup(name) is None:
+                self._scope.bind(name, Binding())
+
+    def _distrusted(self, position: int, number: int) -> dict[Name, str]:
+        """The names whose earlier meaning may not apply in this statement."""
+        checked = self._checked[position]
+        formula, statement = checked.formula, checked.statements[number]
+        if not statement.relations:
+            return {}
+        later = (
+            checked.statements[number + 1 :] if any(w in statement.remarks for w in ("where", "with", "for")) else []
+        )
+        if prose.is_explained_later(formula):
+            following = [
+                c for c in self._checked[position + 1 : position + 6] if c.formula.paragraph == formula.paragraph
+            ]
+            later += [s for c in following[: formula.trail.count("\ufffc")] for s in c.statements]
+        reasons = {
+            name: f"{name} is given a meaning after this formula" for s in later if (name := defined_name(s.sides[0]))
+        }
+        if prose.is_general(formula):
+            sentence = self._checked[max(0, position - formula.lead.count("\ufffc")) : position + 1]
+            fresh = {
+                defined_name(s.sides[0])
+                for c in sentence
+                for s in c.statements
+                if s is not statement and s.relations[:1] == ["="]
+            }
+            names = {node.name for side in statement.sides if side for node in side.walk() if node.name}
+            reasons |= {name: f"{name} may stand for any matrix in this sentence" for name in names - fresh}
+        return reasons
+
+    def _directed(self, checked: Checked) -> dict[Node, Finding]:
+        """The findings for the matrices that a directive or a call names."""
+        formula = checked.formula
+        sides = [side for statement in checked.statements for side in statement.sides if side is not None]
+        matrices = [node for side in sides for node in side.walk(into_matrices=False) if node.kind == "matrix"]
+        waiting: list[tuple[Token, Token | None]] = [(token, None) for token in (*self._waiting, *formula.directives)]
+        for index, token in enumerate(formula.tokens):
+            if token.text[0] == "%":
+                waiting.append((token, next((t for t in formula.tokens[index:] if t.text[0] not in "% "), token)))
+        self._waiting, found = [], {}
+        for token, start in waiting:
+            after = (
+                m for m in matrices if start is None or (m.span.source is start.source and m.span.end > start.start)
+            )
+            matrix = next((m for m in after if m not in found), None)
+            is_generated = token.text.startswith(_GENERATED)
+            if matrix is None:
+                self._waiting += [] if is_generated else [token]
+            elif self._knowledge is None:
+                found |= {} if is_generated else {matrix: unchecked("its directive needs --model")}
+            else:
+                try:
+                    call = Call.parse(token.text.removeprefix(_GENERATED).removeprefix("%"))
+                    if model_check.is_matrix_call(self._knowledge, call) or not is_generated:
+                        found[matrix] = model_check.by_directive(self._knowledge, matrix, call)
+                except InputError as error:
+                    self.flaws.append(InputError(error.cause, *token.place))
+                    found[matrix] = unchecked(error.cause)
+        return found
+
+    def _statement(
+        self, checked: Checked, statement: Statement, directed: dict[Node, Finding], distrusted: dict[Name, str]
+    ) -> None:
+        knowledge = self._knowledge
+        if not statement.relations:
+            side = statement.sides[0]
+            if side in directed:
+                checked.findings.append(directed.pop(side))
+            elif knowledge and (finding := model_check.lone_matrix(knowledge, statement)):
+                checked.findings.append(finding)
+            return
+        claims: dict[int, Finding | None] = {}
+
+        def claimed(link: int) -> Finding | None:
+            claims[link] = self._claim(statement, link, directed)
+            return claims[link]
+
+        chain, start = Chain(checked.formula, statement, self._scope, distrusted), len(checked.findings)
+        for link, finding in enumerate(chain.findings(claimed)):
+            if finding.verdict is not Verdict.VERIFIED and metric_pairs.stated_equation(statement, link):
+                finding = Finding(
+                    Verdict.DEFINITION, "it states the metric equation, which each printed metric is held to"
+                )
+            checked.findings.append(finding)
+        for link, name, node, value in self._metric_definitions(statement, chain):
+            printed = metric_pairs.Printed(
+                name, node, value, self._scope.epoch, len(self._printed), prose.hedges(checked.formula, "")
+            )
+            is_open = claims.get(link) is None and checked.findings[start + link].verdict is Verdict.DEFINITION
+            self._printed.append((printed, checked, start + link if is_open else None))
+
+    def _claim(self, statement: Statement, link: int, directed: dict[Node, Finding]) -> Finding | None:
+        left, right = statement.sides[link : link + 2]
+        for matrix, other in ((right, left), (left, right)):
+            if matrix in directed and (other is None or defined_name(other)):
+                lettered = self._knowledge and self._knowledge.lettered(other)
+                is_generated = other is not None and matrix.span.source is not other.span.source
+                if not (lettered and is_generated) or (directed[matrix].subject or "").lower().startswith(
+                    lettered.object.lower()
+                ):
+                    return directed.pop(matrix)
+        return model_check.link(self._knowledge, statement, link) if self._knowledge else None
+
+    def _metric_definitions(self, statement: Statement, chain: Chain) -> Iterator[tuple[int, Name, Node, "ops.Matrix"]]:
+        found = {name: (link, name, node, value) for link, name, node, value in chain.definitions}
+        name, node = defined_name(statement.sides[0]), statement.sides[1]
+        if (
+            name
+            and name not in found
+            and node
+            and node.contains("matrix")
+            and statement.relations[0] == "="
+            and metric_pairs.plays_a_part(name, self._equations)
+        ):
+            try:
+                with computing():
+                    value = metric_pairs.Entries(node).checked(node)
+                found |= {name: (0, name, node, value)} if ops.is_matrix(value) else {}
+            except UnreadableError:
+                pass
+        return (definition for name, definition in found.items() if metric_pairs.plays_a_part(name, self._equations))
+
+    def _pair(self, printed: metric_pairs.Printed, checked: Checked, index: int) -> None:
+        try:
+            with limits.time_limit(self._seconds, "it"), computing():
+                finding = metric_pairs.check_metric(printed, [each for each, _, _ in self._printed], self._equations)
+        except (UnreadableError, LimitError) as error:
+            finding = replace(unchecked(error.cause), subject=str(printed.name))
+        if finding is not None:
+            checked.findings[index] = finding

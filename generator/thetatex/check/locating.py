@@ -1,0 +1,57 @@
+"""Give findings their places in the source."""
+
+import re
+
+from thetatex import files
+from thetatex.check.findings import Finding, Mark, shortened
+from thetatex.check.results import Difference, Edit, Entry, Excerpt, Result
+from thetatex.reader.document import Formula
+from thetatex.reader.source import Source, Span
+from thetatex.reader.spelling import spelled
+
+
+def entry_of(formula: Formula, finding: Finding, with_formula: bool) -> Entry:
+    located = [_locate(mark) for mark in finding.marks]
+    differences = tuple(difference for difference, _ in located)
+    result = Result(
+        formula.span.source.name, *formula.lines, finding.verdict, finding.subject, finding.reason, differences
+    )
+    edits = tuple(edit for mark in finding.marks if mark.is_fix and (edit := edit_of(mark.node.span, mark.expected)))
+    latex = spelled(formula, [mark.node.span for mark in finding.marks]) if with_formula else ""
+    start = _excerpt(formula.span.source, formula.span.start, formula.span.end)
+    return Entry(result, start, tuple(excerpt for _, excerpt in located), edits, latex)
+
+
+def _locate(mark: Mark) -> tuple[Difference, Excerpt]:
+    span = mark.node.span
+    source, start = span.source, span.start
+    if (
+        mark.focus
+        and mark.focus.span.source is source
+        and source.position(mark.focus.span.start)[0] != source.position(start)[0]
+    ):
+        start = mark.focus.span.start
+    printed = shortened(" ".join(span.text.split()))
+    return Difference(source.name, *source.position(start), mark.entry, printed, mark.expected), _excerpt(
+        source, start, span.end
+    )
+
+
+def _excerpt(source: Source, start: int, end: int) -> Excerpt:
+    line, column = source.position(start)
+    text = source.line(line)
+    first = max(0, column - 61) if len(text) > 120 else 0
+    shown = text[first : first + 120]
+    return Excerpt(shown, column - first, max(1, min(end - start, len(shown.rstrip()) - (column - first) + 1)), column)
+
+
+def edit_of(span: Span, new: str) -> Edit | None:
+    """None where the text comes from a macro, or lies in a generated file, which a build will mend."""
+    source = span.source
+    if not span.editable or source.path is None or files.SIGNATURE in source.content[:40]:
+        return None
+    if new[:1].isalpha() and re.search(r"\\[A-Za-z]+\Z", source.content[max(0, span.start - 40) : span.start]):
+        new = " " + new
+    if re.search(r"\\[A-Za-z]+\Z", new) and source.content[span.end : span.end + 1].isalpha():
+        new += " "
+    return Edit(source.path, span.start, span.end, span.text, new)

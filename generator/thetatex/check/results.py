@@ -1,0 +1,94 @@
+"""What a check reports. These are plain data, so that they can pass between processes."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from enum import StrEnum
+from pathlib import Path
+from typing import NamedTuple
+
+from thetatex.errors import ThetatexError
+
+
+class Verdict(StrEnum):
+    WRONG = "wrong"
+    CONDITIONAL = "conditional"
+    UNCHECKED = "unchecked"
+    VERIFIED = "verified"
+    DEFINITION = "definition"
+
+
+@dataclass(frozen=True)
+class Difference:
+    """One misprinted entry or side. `entry` is (row, column), counted from 1, or None for a scalar."""
+
+    file: str
+    line: int
+    column: int
+    entry: tuple[int, int] | None
+    printed: str
+    expected: str
+
+
+@dataclass(frozen=True)
+class Result:
+    """The verdict on one link of a chain, or on one matrix. `line` and `end_line` span the whole formula."""
+
+    file: str
+    line: int
+    end_line: int
+    verdict: Verdict
+    subject: str | None
+    reason: str
+    differences: tuple[Difference, ...] = ()
+
+
+class Excerpt(NamedTuple):
+    """A line of the source, and the columns to underline."""
+
+    text: str
+    column: int  # within `text`, which is cut from a long line
+    length: int
+    source_column: int
+
+
+class Edit(NamedTuple):
+    """Replace the characters from `start` to `end`, which are `old`."""
+
+    path: Path
+    start: int
+    end: int
+    old: str
+    new: str
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A result, with what it takes to show it and to mend it."""
+
+    result: Result
+    start: Excerpt
+    excerpts: tuple[Excerpt, ...] = ()  # one for each difference
+    edits: tuple[Edit, ...] = ()
+    formula: str = ""  # as LaTeX with the differences boxed, if that was asked for
+
+
+@dataclass
+class Report:
+    entries: list[Entry] = field(default_factory=list)
+    refusals: list[ThetatexError] = field(default_factory=list)  # files that could not be read
+    flaws: list[ThetatexError] = field(default_factory=list)  # faults in files that were checked all the same
+    files: list[str] = field(default_factory=list)
+
+    @property
+    def results(self) -> list[Result]:
+        return [entry.result for entry in self.entries]
+
+    @property
+    def counts(self) -> Counter[Verdict]:
+        return Counter(result.verdict for result in self.results)
+
+    def exit_status(self, strict: bool) -> int:
+        counts = self.counts
+        if self.refusals or (self.flaws and not counts[Verdict.WRONG]):
+            return 2
+        return int(any(counts[verdict] for verdict in list(Verdict)[: 3 if strict else 1]))
