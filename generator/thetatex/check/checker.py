@@ -1,15 +1,16 @@
 """Walk through a document and give each formula its findings."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from thetatex import limits
 from thetatex.check import metric_pairs, model_check, prose
 from thetatex.check.findings import Finding, computing, unchecked
-from thetatex.check.links import Chain, defined_name
+from thetatex.check.links import Chain
 from thetatex.check.model_meaning import Knowledge
+from thetatex.check.naming import Definition, defined_name
 from thetatex.check.results import Verdict
 from thetatex.check.scope import Binding, Scope
+from thetatex.check.sides import Side
 from thetatex.errors import InputError, LimitError, ThetatexError, UnreadableError
 from thetatex.models.calls import Call, parse_keywords
 from thetatex.models.model import Model
@@ -217,7 +218,7 @@ class Checker:
                     Verdict.DEFINITION, "it states the metric equation, which each printed metric is held to"
                 )
             checked.findings.append(finding)
-        for link, name, node, value in self._metric_definitions(statement, chain):
+        for link, name, node, value in self._metric_definitions(statement, chain.bind()):
             printed = metric_pairs.Printed(
                 name, node, value, self._scope.epoch, len(self._printed), prose.hedges(checked.formula, "")
             )
@@ -236,24 +237,16 @@ class Checker:
                     return directed.pop(matrix)
         return model_check.link(self._knowledge, statement, link) if self._knowledge else None
 
-    def _metric_definitions(self, statement: Statement, chain: Chain) -> Iterator[tuple[int, Name, Node, "ops.Matrix"]]:
-        found = {name: (link, name, node, value) for link, name, node, value in chain.definitions}
+    def _metric_definitions(self, statement: Statement, definitions: list[Definition]) -> list[Definition]:
+        """Those of an H or a Θ. Capitals in their entries are numbers, even where the scope did not take them so."""
         name, node = defined_name(statement.sides[0]), statement.sides[1]
-        if (
-            name
-            and name not in found
-            and node
-            and node.contains("matrix")
-            and statement.relations[0] == "="
-            and metric_pairs.plays_a_part(name, self._equations)
-        ):
-            try:
-                with computing():
-                    value = metric_pairs.Entries(node).checked(node)
-                found |= {name: (0, name, node, value)} if ops.is_matrix(value) else {}
-            except UnreadableError:
-                pass
-        return (definition for name, definition in found.items() if metric_pairs.plays_a_part(name, self._equations))
+        if not definitions and name and node and statement.relations[0] == "=" and self._plays_a_part(name):
+            value = Side.of(node, metric_pairs.Entries(node)).value
+            definitions = [Definition(0, name, node, value)] if ops.is_matrix(value) else []
+        return [definition for definition in definitions if self._plays_a_part(definition.name)]
+
+    def _plays_a_part(self, name: Name) -> bool:
+        return metric_pairs.plays_a_part(name, self._equations)
 
     def _pair(self, printed: metric_pairs.Printed, checked: Checked, index: int) -> None:
         try:

@@ -66,7 +66,7 @@ def is_impossible(differences: Sequence[sp.Expr]) -> bool:
 def latex(expression: sp.Expr) -> str:
     """The shorter of its expanded and its factored form."""
     printer = Printer()
-    if sp.count_ops(expression) > 400:
+    if sp.count_ops(expression) > 400 or any(not p.exp.is_Rational for p in expression.atoms(sp.Pow)):
         return shortened(printer.doprint(expression))
     factored = tidy(expression)
     return shortened(min((printer.doprint(form) for form in (sp.expand(factored), factored)), key=len))

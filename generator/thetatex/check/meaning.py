@@ -16,6 +16,7 @@ from thetatex.reader.syntax import Name, Node
 _IDENTITIES = {"I", "mathbf{I}", "mathbb{I}", "mathbb{1}", "hat{I}", "hat{1}", "mathsf{I}"}
 _ZEROS = {"mathbf{0}", "vec{0}", "mathbb{0}", "underline{0}"}
 _USUAL_FUNCTIONS = {"f", "psi", "phi", "varphi", "delta"}
+_ABSTRACT_REACH = 2  # paragraphs
 _I, _E = Name("i"), Name("e")
 
 
@@ -61,6 +62,8 @@ class Meaning(Evaluator):
         if binding is not None and not (self.in_cell and is_lowercase(name) and binding.value is None):
             if binding.value is None or name in self.distrusted:
                 raise UnreadableError(self.distrusted.get(name, f"{name} has no known value here"))
+            if self._is_abstract and not self._scope.is_recent(name, _ABSTRACT_REACH):
+                raise UnreadableError(f"{name} was defined some way back, and may stand for any matrix here")
             if self.in_cell and is_lowercase(name):
                 self.doubts.append(f"{name} may be a number or a block here")
             if binding.is_rounded:
@@ -105,6 +108,13 @@ class Meaning(Evaluator):
                 self.doubts.append("i may be an index")
             return sp.I if self._is_imaginary else None
         return sp.E if name == _E and self._is_euler else None
+
+    @cached_property
+    def _is_abstract(self) -> bool:
+        """A statement in letters alone, such as AB = BA, is often a general law."""
+        return not any(
+            node.kind == "matrix" or (node.kind == "number" and node.text not in "01") for node in self.nodes
+        )
 
     @cached_property
     def _is_imaginary(self) -> bool:
@@ -185,6 +195,25 @@ class Meaning(Evaluator):
             names = [child.name for child in node.children if child.name]
             orders |= {(a, b) for k, a in enumerate(names) for b in names[k + 1 :] if a != b}
         return any((b, a) in orders and self._scope.lookup(a) is None for a, b in orders)
+
+
+class Unknowns(Meaning):
+    """Gives each undefined vector or capital symbolic entries, at one size."""
+
+    def __init__(self, scope: Scope, sides: Sequence[Node], size: int):
+        super().__init__(scope, sides)
+        self._size = size
+        self.unknowns: dict[str, Value] = {}
+
+    def name(self, name: Name) -> Value:
+        try:
+            return super().name(name)
+        except UnreadableError:
+            is_vector = name.base.startswith(("vec{", "mathbf{")) and name.base.islower()
+            if self.in_cell or not (is_vector or (name.base.isupper() and len(name.base) == 1)):
+                raise
+        entries = ops.Matrix(self._size, 1 if is_vector else self._size, lambda i, k: sp.Symbol(f"{name}[{i},{k}]"))
+        return self.unknowns.setdefault(str(name), entries)
 
 
 def _is_compound(brackets: Node) -> bool:

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from thetatex.check.binding import Binder
 from thetatex.check.findings import Finding, computing, unchecked
-from thetatex.check.links import defined_name
 from thetatex.check.model_meaning import Knowledge
 from thetatex.check.model_statements import Link
+from thetatex.check.naming import defined_name
 from thetatex.errors import UnreadableError
 from thetatex.models.calls import Call
 from thetatex.models.shapes import Grid

@@ -10,10 +10,11 @@ from thetatex.algebra.factoring import tidy
 from thetatex.algebra.signs import PLUS_MINUS, branches, is_sign, sign_symbol
 from thetatex.check.comparison import is_zero
 from thetatex.check.findings import Finding, Mark, counted
-from thetatex.check.links import compare_sides
 from thetatex.check.model_meaning import Knowledge, ModelMeaning, as_printed
 from thetatex.check.printed_matrix import PrintedMatrix
 from thetatex.check.results import Verdict
+from thetatex.check.sides import Side as Evaluated
+from thetatex.check.sides import compare_sides
 from thetatex.errors import UnreadableError
 from thetatex.models.calls import Call
 from thetatex.models.shapes import Chain, Grid, Label, Side, Statements, plain
@@ -55,56 +56,38 @@ class Link:
         if not names or self._relation not in EQUALITIES:
             return None
         sizes = {name.N for name in names if name.N}
-        keywords = next((name.keywords for name in names if name.keywords and name.keywords[0][0] != "sign"), ())
-        meaning = ModelMeaning(
-            self._knowledge, [self._left, self._right], min(sizes) if len(sizes) == 1 else None, keywords
-        )
-        left, right = meaning.checked(self._left), meaning.checked(self._right)
-        finding = compare_sides(meaning, self._left, self._right, self._relation)
-        whole = self._knowledge.lettered(self._left)
-        numbers = [n for n in (whole.N, whole.j) if n is not None] if whole else []
-        call = Call(whole.object, tuple(numbers), whole.keywords) if whole else None
-        is_scalar = ops.is_scalar(left) and ops.is_scalar(right)
-        can_replace = (
-            call
-            and whole
-            and is_scalar
-            and len(meaning.objects) == len(names) == 1
-            and ("sign", "mp") not in call.keywords
-        )
-        if call and can_replace:
-            call = replace(call, keywords=tuple(pair for pair in call.keywords if pair != ("sign", "pm")))
-        finding = replace(
-            finding,
-            subject=str(call) if call else None,
-            generated=(self._right.span, call) if call and can_replace else None,
-        )
-        if finding.verdict not in (Verdict.WRONG, Verdict.CONDITIONAL):
-            return finding
-        finding = replace(finding, generated=None)
+        keywords = next((name.keywords for name in names if name.N and name.keywords), ())
+        N = min(sizes) if len(sizes) == 1 else None
+        meaning = ModelMeaning(self._knowledge, [self._left, self._right], N, keywords)
+        left, right = Evaluated.of(self._left, meaning), Evaluated.of(self._right, meaning)
+        if left.failure or right.failure:
+            return None
+        finding = compare_sides(meaning, left, right, self._relation)
+        doubts = [doubt for doubt in meaning.doubts if "identity" not in doubt]  # E - H is the custom of the field
         if meaning.objects & {"Theta", "M"}:
-            return finding.doubted(["the author's basis may differ from the model's"])
-        doubts = [doubt for doubt in meaning.doubts if "identity" not in doubt]
-        is_determinant = self._left.text == "det" and left.has(self._model.energy) if is_scalar else False
-        if is_scalar and (whole or is_determinant) and right != 0 and not self._knowledge.foreign(right):
-            if is_zero(self._knowledge.related[left - right]):
-                return replace(finding, verdict=Verdict.VERIFIED, reason="it agrees with the model", marks=())
-            if is_determinant:
-                expected = sp.Add(
-                    *(tidy(c) * self._model.energy**n for (n,), c in sp.Poly(left, self._model.energy).terms())
-                )
-                return self._corrected(f"charpoly({min(sizes)})", self._right, expected).doubted(doubts)
-            is_open = (
-                any(map(is_sign, left.free_symbols))
-                and not any(map(is_sign, right.free_symbols))
-                and not (whole and whole.keywords)
-            )
-            if not is_open:
-                return replace(
-                    self._corrected(call or "", self._right, left),
-                    generated=(self._right.span, call) if call and can_replace else None,
-                ).doubted(doubts)
+            doubts.append("the author's basis may differ from the model's")
+        elif ops.is_scalar(left.value) and ops.is_scalar(right.value) and len(names) < 3:
+            finding = self._scalar_object(finding, left.value, right.value, N)
         return finding.doubted(doubts)
+
+    def _scalar_object(self, finding: Finding, left: sp.Expr, right: sp.Expr, N: int | None) -> Finding:
+        """`P_n = ...` and `det(E - H) = ...` state an object, where other links may be equations to solve."""
+        energy, whole = self._model.energy, self._knowledge.lettered(self._left)
+        is_determinant = self._left.text in ("det", "|") and left.has(energy)
+        if not (whole or is_determinant) or right == 0 or self._knowledge.foreign(right):
+            return finding
+        call = Call("charpoly", (N or 0,))
+        if whole:
+            call = Call(whole.object, (whole.j or 0,), tuple(pair for pair in whole.keywords if pair[1] != "pm"))
+        is_exact = whole and not whole.arguments and ("sign", "mp") not in call.keywords
+        generated = (self._right.span, call) if is_exact else None
+        if self._knowledge.equal(left, right):
+            return Finding(Verdict.VERIFIED, "it agrees with the model", str(call), generated=generated)
+        if finding.verdict is Verdict.VERIFIED or (whole and not whole.keywords and left.has(PLUS_MINUS)):
+            return finding
+        if is_determinant:
+            left = sp.Add(*(tidy(c) * energy**n for (n,), c in sp.Poly(left, energy).terms()))
+        return replace(self._corrected(call, self._right, left), generated=generated)
 
     def energies(self) -> Finding | None:
         name = self._left.head if self._left.kind in ("name", "applied") else None

@@ -28,7 +28,9 @@ _INTRODUCED = re.compile(
     re.IGNORECASE,
 )
 _NOT_A_NUMBER = re.compile(rf"\b{_OBJECT}(?:{_FILLER})*$", re.IGNORECASE)
-_DECLARES = re.compile(rf"(?:{_FILLER})*(?:be|denotes?|stands? for|(?:is|are) (?:now|any|arbitrary))\b")
+_DECLARES = re.compile(
+    rf"(?:{_FILLER})*(?:be|matrices|vectors|denotes?|stands? for|(?:is|are) (?:now|any|arbitrary))\b"
+)
 _HYPOTHESIS = re.compile(rf"\b(?:if|suppose|assume|when|whenever|where)(?: that| now)?(?:{_FILLER})*$", re.IGNORECASE)
 _IS = re.compile(rf"(?:{_FILLER})*(?:is|are|has|have)\b")
 _CHANGED = re.compile(
@@ -41,9 +43,9 @@ _CONCLUDING = _words(
 _DEFINING = _words(r"let\b|defin|set\b|put\b|take|taking|consider|now\b|where|choose|with\b|denote|for\b")
 
 
-def hedges(formula: Formula, remarks: str) -> list[str]:
-    """Reasons why a formula that fails may be no misprint."""
-    nearby = f"{formula.lead} {formula.trail} {remarks}"
+def hedges(formula: Formula, remarks: str, is_bare: bool = False) -> list[str]:
+    """Reasons why a formula that fails may be no misprint. A bare `0 = 1` needs only a cue in its paragraph."""
+    nearby = f"{formula.before if is_bare else formula.lead} {formula.trail} {remarks}"
     following = formula.after[len(formula.trail) :][:120]
     found = []
     if cue := _FALSE_ON_PURPOSE.search(nearby) or _FALSE_ON_PURPOSE.search(

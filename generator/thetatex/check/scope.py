@@ -23,7 +23,8 @@ class Binding:
     value: sp.MatrixBase | None = None
     parameters: tuple[sp.Symbol, ...] = ()
     is_rounded: bool = False
-    paragraph: int = 0
+    defined: int = 0  # the paragraphs of its definition and of its last mention
+    mentioned: int = 0
 
 
 @dataclass
@@ -44,13 +45,16 @@ class Scope:
         binding = self._frames[-1].names.get(name)
         if binding is None or binding.value is None:
             return binding
-        if self.paragraph - binding.paragraph > _PARAGRAPHS:
+        if self.paragraph - binding.mentioned > _PARAGRAPHS:
             return Binding()
-        binding.paragraph = self.paragraph
+        binding.mentioned = self.paragraph
         return binding
 
+    def is_recent(self, name: Name, paragraphs: int = 1) -> bool:
+        return self.paragraph - self._frames[-1].names[name].defined <= paragraphs
+
     def bind(self, name: Name, binding: Binding) -> None:
-        binding.paragraph = self.paragraph
+        binding.defined = binding.mentioned = self.paragraph
         self._frames[-1].names[name] = binding
 
     def forget(self, name: Name) -> None:

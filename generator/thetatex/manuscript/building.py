@@ -98,7 +98,7 @@ class Manuscript:
 
     def _typeset(self, engine: engines.Engine, built: Built) -> None:
         started = time.time_ns()
-        run = engines.typeset(engine, self.tex, self.work)
+        run = engines.typeset(engine, self.tex, self.work, self.options.is_confined)
         files.write(self.pdf, run.pdf)
         files.write(self.tex.with_suffix(".log"), run.log.encode())
         built.changed.append(self.pdf)

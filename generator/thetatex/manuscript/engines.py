@@ -61,15 +61,15 @@ def missing_engine(choice: str, tex: Path) -> InputError:
     )
 
 
-def typeset(engine: Engine, tex: Path, work: Path) -> Run:
+def typeset(engine: Engine, tex: Path, work: Path, is_confined: bool) -> Run:
     """Typeset `tex` with all output in `work`."""
     if not re.fullmatch(r"\w[\w .,+=()-]*", tex.name):
         raise InputError("TeX cannot take this file name; keep to letters, digits, spaces and . , + = - _", str(tex))
-    return _Job(engine, tex, work).run()
+    return _Job(engine, tex, work, is_confined).run()
 
 
 class _Job:
-    def __init__(self, engine: Engine, tex: Path, work: Path):
+    def __init__(self, engine: Engine, tex: Path, work: Path, is_confined: bool):
         self._engine, self._tex, self._work = engine, tex, work
         self._folder = tex.parent.absolute()
         self._output = os.path.relpath(work, tex.parent)
@@ -77,6 +77,7 @@ class _Job:
         self._environment = os.environ | {
             "max_print_line": "10000",
             "openout_any": "p",
+            **({"openin_any": "p"} if is_confined else {}),
             "BIBINPUTS": search + os.environ.get("BIBINPUTS", ""),
             "BSTINPUTS": search + os.environ.get("BSTINPUTS", ""),
         }

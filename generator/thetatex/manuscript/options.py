@@ -13,6 +13,7 @@ class Options:
     templates: Path | None = None
     force: bool = False
     allow_outside: bool = False
+    is_confined: bool = False  # TeX may read nothing outside the folder
     seconds: float = limits.SOLVE_SECONDS
 
 

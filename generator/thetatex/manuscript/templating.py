@@ -10,7 +10,7 @@ import sympy as sp
 from thetatex import limits
 from thetatex.models.calls import Call
 from thetatex.models.catalogue import catalogue
-from thetatex.models.values import as_text
+from thetatex.models.values import call_of
 from thetatex.typeset.environment import Latex
 from thetatex.typeset.fragments import Fragment, Typesetter
 
@@ -38,8 +38,7 @@ def fill(
     source: Path, typesetter: Typesetter, make: Callable[[Call], Fragment], fragments: list[dict[str, str]]
 ) -> str:
     def call(name: str, /, *arguments: object, **keywords: object) -> Printed:
-        parts = [*map(as_text, arguments), *(f"{key}={as_text(value)}" for key, value in keywords.items())]
-        fragment = make(Call.parse(f"{name}({', '.join(parts)})"))
+        fragment = make(call_of(name, arguments, keywords))
         printed = Printed(fragment.latex)
         printed.value = _data(fragment.shape.value, fragment)
         return printed

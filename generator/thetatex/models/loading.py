@@ -28,7 +28,7 @@ def load_model(name: str, folder: Path = Path(), seconds: float = limits.SOLVE_S
     return model
 
 
-def model_of_matrix(H: sp.MatrixBase) -> Model:
+def model_of_matrix(H: sp.MatrixBase, seconds: float = limits.SOLVE_SECONDS) -> Model:
     """Every symbol is taken as a real parameter, and every float as the decimal that it prints as."""
     if not (H.is_square and H.rows):
         raise InputError(f"H must be a square matrix, and is {H.rows}×{H.cols}")
@@ -43,4 +43,6 @@ def model_of_matrix(H: sp.MatrixBase) -> Model:
         real[s]: (sp.S.Zero if s.is_nonnegative else -sp.S.One, sp.S.Zero if s.is_nonpositive else sp.S.One)
         for s in symbols
     }
-    return Model("matrix", ranges, H.rows, lambda N: entries)
+    model = Model("matrix", ranges, H.rows, lambda N: entries)
+    model.seconds = seconds
+    return model

@@ -1,13 +1,15 @@
 """Exact values from the text of a model file or of a call's keywords."""
 
+import math
+import numbers
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
 import sympy as sp
 
 from thetatex.errors import InputError, UnreadableError
-from thetatex.models.calls import split_list
+from thetatex.models.calls import Call, split_list
 from thetatex.reader import operations
 from thetatex.reader.evaluation import DeclaredSymbols, parse_text
 from thetatex.reader.syntax import Node
@@ -49,13 +51,22 @@ def listed(text: str) -> list[str] | None:
     return None
 
 
-def as_text(value: object) -> str:
-    """A Python value as a keyword's text. A float is taken as the decimal that it prints as."""
+def call_of(name: str, arguments: Iterable[object], keywords: Mapping[str, object]) -> Call:
+    """A call from Python values. `lambda_` stands for `lambda`."""
+    parts = [*map(_as_text, arguments), *(f"{key.removesuffix('_')}={_as_text(v)}" for key, v in keywords.items())]
+    return Call.parse(f"{name}({', '.join(parts)})")
+
+
+def _as_text(value: object) -> str:
+    """A Python value as a keyword's text. A float is the simple fraction that gave it, or else its decimal."""
     if isinstance(value, list | tuple | range):
-        return f"[{', '.join(map(as_text, value))}]"
+        return f"[{', '.join(map(_as_text, value))}]"
     if isinstance(value, Mapping):
-        return "{" + ", ".join(f"{key}={as_text(member)}" for key, member in value.items()) + "}"
-    if isinstance(value, str | int | float | Fraction | sp.Rational | sp.Float):
+        return "{" + ", ".join(f"{key}={_as_text(member)}" for key, member in value.items()) + "}"
+    if isinstance(value, float) and math.isfinite(value):
+        simple = Fraction(value).limit_denominator(1000)
+        return str(simple if float(simple) == value else value)
+    if isinstance(value, str | numbers.Rational | sp.Float):
         return str(value)
     if isinstance(value, sp.Expr):
         return str(sp.latex(value))

@@ -103,6 +103,10 @@ class Evaluator:
         left, right = factors[0], factors[-1]
         if node.text == r"\otimes":
             return ops.kronecker(left, right)
+        if node.text == "inner":
+            if not (ops.is_vector(left) and ops.is_vector(right)):
+                raise UnreadableError("an inner product needs two known vectors")
+            return ops.dot(left, right)
         if ops.is_vector(left) and ops.is_vector(right) and left.shape == right.shape != (1, 1):
             if node.text == r"\cdot":
                 return ops.dot(left, right)

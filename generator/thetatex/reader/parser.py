@@ -173,6 +173,8 @@ class _Parser:
                 name = replace(name, subscript=text)
             elif name and script.text == "^" and text[:1] + text[-1:] == "()" and name != Name("e") and not name.label:
                 name = replace(name, label=text[1:-1])
+            elif node.kind == "matrix" and script.text == "_" and ("times" in text or text.isupper()):
+                node = replace(node, doubt="the subscript of a matrix may name a basis")
             elif script.text == "^" and superscript is None:
                 superscript = script
             else:
@@ -202,11 +204,13 @@ class _Parser:
             return self._named(start, self._take().text.lstrip("\\"))
         if text in ("|", r"\lvert") and (ket := self._ket()):
             return ket
+        if text in (r"\langle", r"\bra"):
+            return self._bra()
         if text in words.BRACKETS or text in ("|", r"\|"):
             return self._brackets()
         if text[1:] in words.FUNCTIONS:
             return self._function()
-        if text in (GROUP, FONT, MATRIX, r"\ket") or (text in words.ARGUMENTS and text[0] == "\\" and text != r"\bra"):
+        if text in (GROUP, FONT, MATRIX, r"\ket") or (text in words.ARGUMENTS and text[0] == "\\"):
             return self._compound(start, self._take())
         raise self._unexpected()
 
@@ -282,6 +286,34 @@ class _Parser:
                 return self._named(start, f"|{label}>" + ">" * bool(double), "ket")
         return None
 
+    def _bra(self) -> Node:
+        """⟨a|, ⟨a|b⟩, or the inner product ⟨u, v⟩."""
+        start, opener = self._position, self._take()
+        if opener.text == r"\bra":
+            return self._node(
+                "transform", start, self._named(start, f"|{_script_text(opener)}>", "ket"), text="adjoint"
+            )
+        texts = [piece.text for piece in self._pieces[self._position : self._position + 10]]
+        end = next((k for k, text in enumerate(texts) if text in ("|", r"\rvert", ",", r"\rangle")), 0)
+        if end and texts[end] in ("|", r"\rvert"):
+            label = plain(self._pieces[self._position : self._position + end]).replace("\\", "")
+            self._position += end + 1
+            bra = self._node("transform", start, self._named(start, f"|{label}>", "ket"), text="adjoint")
+            self._position -= 1
+            if ket := self._ket():
+                return self._node("product", start, bra, ket)
+            self._position += 1
+            return bra
+        first = self._sum()
+        if self._peek() != "," or not self._take():
+            raise UnreadableError("an expectation value or a span is not understood")
+        second = self._sum()
+        if self._peek() != r"\rangle" or not self._take():
+            raise self._unexpected()
+        return self._node(
+            "product", start, first, second, text="inner", doubt="the inner product may not be the usual one"
+        )
+
     def _brackets(self) -> Node:
         start, opener = self._position, self._take().text
         closer = words.BRACKETS.get(opener, opener)
@@ -310,7 +342,9 @@ class _Parser:
             script = self._take()
             scripts[script.text] = self._inner(script.children[0])
         doubt = ""
-        if self._peek() in words.BRACKETS and self._peek() not in _BARS:
+        if name in ("Re", "Im") and self._peek(1) == MATRIX:
+            argument = self._juxtaposition()
+        elif self._peek() in words.BRACKETS and self._peek() not in _BARS:
             argument = self._brackets()
             if self._peek() == "^":
                 argument = self._scripts(start, argument)

@@ -201,7 +201,7 @@ def _separates(left: list[Piece], piece: Piece, right: list[Piece], before: list
 
 
 def _doubt_at(left: list[Piece], piece: Piece, right: list[Piece]) -> list[Piece]:
-    if not left or not right:
+    if not left or not right or right[0].text in words.ARROWS | words.IMPLICATIONS:
         return []
     digits = left[-1].text.isdigit() and right[0].text.isdigit()
     if piece.text == ":" or (piece.text == "," and digits and piece.last.end == right[0].first.start):

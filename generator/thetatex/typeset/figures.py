@@ -2,6 +2,8 @@
 
 import io
 import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import matplotlib as mpl
@@ -28,23 +30,44 @@ _SETTINGS: Any = {
 }
 
 
-def draw(plot: Plot, printer: Printer, width: float, font: float) -> bytes:
-    """`width` and `font` are in points."""
+@contextmanager
+def _settings(font: float) -> Iterator[None]:
     logging.getLogger("fontTools").setLevel(logging.ERROR)  # it complains of the dates in the Computer Modern files
     with mpl.rc_context():
         mpl.rcdefaults()  # a user's matplotlibrc must not change the result
         mpl.rcParams.update({**_SETTINGS, "font.size": 0.9 * font})
-        figure = Figure(figsize=(width / 72.27, 0.75 * width / 72.27), layout="constrained")
-        energy = printer.doprint(plot.energy)
+        yield
+
+
+class Drawing(Figure):
+    """A figure that is always saved with its own settings."""
+
+    font = 10.0
+
+    def savefig(self, *arguments: Any, **keywords: Any) -> None:
+        with _settings(self.font):
+            super().savefig(*arguments, **keywords)
+
+    def as_bytes(self, kind: str) -> bytes:
+        output = io.BytesIO()
+        metadata = {"Creator": files.SIGNATURE, "Producer": None, "CreationDate": None} if kind == "pdf" else None
+        self.savefig(output, format=kind, metadata=metadata, dpi=144)
+        return output.getvalue()
+
+    def _repr_png_(self) -> bytes:
+        return self.as_bytes("png")
+
+
+def draw(plot: Plot, printer: Printer, width: float, font: float) -> Drawing:
+    """`width` and `font` are in points."""
+    with _settings(font):
+        figure = Drawing(figsize=(width / 72.27, 0.75 * width / 72.27), layout="constrained")
+        figure.font, energy = font, printer.doprint(plot.energy)
         if plot.sweep.parameter is None:
             _levels(figure, plot.sweep.levels[0], energy)
         else:
             _curves(figure, plot, printer, energy)
-        output = io.BytesIO()
-        figure.savefig(
-            output, format="pdf", metadata={"Creator": files.SIGNATURE, "Producer": None, "CreationDate": None}
-        )
-    return output.getvalue()
+    return figure
 
 
 def _levels(figure: Figure, levels: Any, energy: str) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
@@ -18,6 +18,9 @@ from thetatex.typeset.layout import lay_out
 from thetatex.typeset.measure import breakable, width, wrap
 from thetatex.typeset.printer import Printer, joined
 from thetatex.typeset.style import BRACKETS, PLAIN, Style
+
+if TYPE_CHECKING:
+    from thetatex.typeset.figures import Drawing
 
 _BETWEEN = 2.4  # ems between two statements on a line
 _COLUMN_GAP = 1.2
@@ -87,12 +90,16 @@ class Fragment:
         fields = getattr(self, f"_{self.shape.template}")(self.shape)
         return self._fill([self.call.name, self.shape.template], **fields)
 
-    def figure_bytes(self) -> bytes | None:
+    def drawing(self) -> "Drawing | None":
         if not isinstance(self.shape, Plot):
             return None
         from thetatex.typeset.figures import draw  # late, because Matplotlib is slow to load
 
         return draw(self.shape, self.printer, self._plot_width, self._style.font)
+
+    def figure_bytes(self) -> bytes | None:
+        drawing = self.drawing()
+        return drawing.as_bytes("pdf") if drawing else None
 
     def _fill(self, names: list[str], **fields: Any) -> Latex:
         templates = [f"fragments/{name}{SUFFIX}" for name in names]

@@ -1,0 +1,76 @@
+# All paths are relative, and tools run through `python -m`, so the checkout may lie in a path with spaces.
+PYTHON ?= python3
+MODEL ?= znojil2008
+ENGINE ?= auto
+RUN := .venv/bin/python -m
+PIP := $(RUN) pip install --quiet --disable-pip-version-check
+# File names reach the shell through the environment, where no character is special.
+override SOURCE := $(value SOURCE)
+export SOURCE MODEL ENGINE
+
+ifeq ($(ENGINE),embedded)
+TEX := .venv/tex.installed
+else ifeq ($(shell command -v pdflatex || command -v tectonic),)
+TEX := .venv/tex.installed
+endif
+
+.DEFAULT_GOAL := help
+.PHONY: help paper check test bench clean
+
+help:
+	@echo 'make paper               derive and typeset the paper, as build/paper.pdf'
+	@echo 'make paper SOURCE=file   regenerate an existing manuscript, into build/regenerated/'
+	@echo 'make check               check the formulas of the regenerated paper'
+	@echo 'make check SOURCE=file   check the formulas of a manuscript'
+	@echo 'make test                run ruff, mypy, the import rules and the tests'
+	@echo 'make bench               measure speed and memory against baselines'
+	@echo 'make clean               empty build/'
+	@echo
+	@echo 'The first use creates .venv and installs what is needed, with a small TeX if none is on PATH.'
+	@echo 'MODEL=model.toml goes with SOURCE; the default is znojil2008, and MODEL= checks without a model.'
+	@echo 'ENGINE is auto, latexmk, pdflatex, tectonic or embedded. PYTHON names a Python 3.11 or later.'
+
+paper: .venv/installed $(TEX)
+ifeq ($(SOURCE),)
+	@$(RUN) thetatex paper --engine "$$ENGINE"
+else
+	@$(RUN) thetatex regenerate --model "$$MODEL" --engine "$$ENGINE" -o build/regenerated -- "$$SOURCE"
+endif
+
+ifeq ($(SOURCE),)
+check: paper
+	@$(RUN) thetatex check build/paper.tex --model znojil2008
+else
+check: .venv/installed
+	@$(RUN) thetatex check $${MODEL:+--model "$$MODEL"} -- "$$SOURCE"
+endif
+
+test: .venv/dev.installed .venv/tex.installed
+	$(RUN) ruff check .
+	$(RUN) ruff format --check .
+	$(RUN) mypy
+	.venv/bin/lint-imports --no-cache
+	$(RUN) pytest --numprocesses auto --quiet
+
+bench: .venv/installed $(TEX)
+	@$(RUN) benchmarks.run
+
+clean:
+	find build -mindepth 1 -maxdepth 1 ! -name README.md -exec rm -rf {} +
+
+.venv/installed: pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "thetatex needs Python 3.11 or later; name one with PYTHON=")'
+	@echo 'Installing thetatex into .venv'
+	@$(PYTHON) -m venv .venv
+	@$(PIP) --editable .
+	@touch $@
+
+.venv/dev.installed: .venv/installed
+	@echo 'Installing the test tools'
+	@$(PIP) --editable '.[dev]'
+	@touch $@
+
+# Where it cannot be installed, thetatex still writes the .tex and says how to get TeX.
+.venv/tex.installed: .venv/installed
+	@echo 'Installing the embedded TeX'
+	-@$(PIP) --editable '.[tex]' && touch $@

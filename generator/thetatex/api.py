@@ -1,0 +1,151 @@
+"""The Python interface. `thetatex` exports these names."""
+
+import os
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+import sympy as sp
+
+from thetatex import limits
+from thetatex.check.results import Difference, Result, Verdict
+from thetatex.errors import InputError
+from thetatex.manuscript.options import Options
+from thetatex.models import DEFAULT_MODEL, loading
+from thetatex.models.calls import Call
+from thetatex.models.catalogue import catalogue, describe
+from thetatex.models.shapes import Grid
+from thetatex.models.values import call_of
+from thetatex.typeset.exports import FORMATS
+from thetatex.typeset.fragments import Typesetter
+
+__all__ = ["Difference", "Model", "Pattern", "Result", "Verdict", "build", "check_files", "metrics"]
+
+PathLike = str | os.PathLike[str]
+
+
+class Pattern(list[list[int | None]]):
+    """The rows of an index pattern, with None in the blank cells."""
+
+    def _repr_latex_(self) -> str:
+        rows = (" & ".join("" if cell is None else str(cell) for cell in row) for row in self)
+        return rf"$\left[\begin{{array}}{{{'c' * len(self)}}}" + r" \\ ".join(rows) + r"\end{array}\right]$"
+
+
+class Model:
+    """A family of Hamiltonians: `"znojil2008"`, the path of a model file, or a SymPy matrix.
+
+    Every object of the catalogue is a method. Write `lambda_` for the keyword `lambda`.
+
+    >>> Model().M(2, 1, lambda_=1 / 4)
+    Matrix([
+    [3/4,   0],
+    [  0, 5/4]])
+    """
+
+    def __init__(self, source: "PathLike | sp.MatrixBase" = DEFAULT_MODEL, *, time_limit: float = limits.SOLVE_SECONDS):
+        self._originals: dict[sp.Symbol, sp.Symbol] = {}
+        if isinstance(source, sp.MatrixBase):
+            self._model = loading.model_of_matrix(source, time_limit)
+            self._originals = {sp.Symbol(symbol.name, real=True): symbol for symbol in source.free_symbols}
+        elif isinstance(source, str | os.PathLike):
+            self._model = loading.load_model(os.fspath(source), seconds=time_limit)
+        else:
+            raise InputError(f"a model is a name, a path or a SymPy matrix, not a {type(source).__name__}")
+        self._typesetter = Typesetter(self._model)
+
+    @property
+    def parameters(self) -> tuple[sp.Symbol, ...]:
+        return tuple(self._originals.get(symbol, symbol) for symbol in self._model.parameters)
+
+    @property
+    def objects(self) -> dict[str, str]:
+        """How each object is called, and what it is."""
+        return describe(self._model)
+
+    def get(self, call: str) -> Any:
+        """The value of a call such as `"Theta(4, lambda=1/3)"`."""
+        return self._value(Call.parse(call))
+
+    def show(self, call: str, format: str = "latex") -> str:
+        """What `thetatex show` prints."""
+        if format not in FORMATS:
+            raise InputError(f"the format must be one of {', '.join(FORMATS)}, not {format}")
+        return str(FORMATS[format](self._typesetter.fragment(Call.parse(call))))
+
+    def H(self, N: int, /, **keywords: object) -> sp.MatrixBase:
+        """The Hamiltonian."""
+        return self._value(call_of("H", [N], keywords))
+
+    def Theta(self, N: int, /, **keywords: object) -> sp.MatrixBase:
+        """The general Hermitian solution of H†Θ = ΘH."""
+        return self._value(call_of("Theta", [N], keywords))
+
+    def M(self, N: int, j: int, /, **keywords: object) -> sp.MatrixBase:
+        """One matrix of the canonical basis."""
+        return self._value(call_of("M", [N, j], keywords))
+
+    def __getattr__(self, name: str) -> Callable[..., Any]:
+        if name.startswith("_") or name not in catalogue(self._model):
+            raise AttributeError(f"the model has no object {name}")
+        return lambda *arguments, **keywords: self._value(call_of(name, arguments, keywords))
+
+    def __dir__(self) -> list[str]:
+        return sorted({*super().__dir__(), *catalogue(self._model)})
+
+    def __repr__(self) -> str:
+        return f"<thetatex.Model {self._model.name}>"
+
+    def _value(self, call: Call) -> Any:
+        fragment = self._typesetter.fragment(call)
+        if isinstance(fragment.shape, Grid) and fragment.shape.is_pattern:
+            return Pattern(fragment.shape.value)
+        if fragment.shape.template == "plot":
+            return fragment.drawing()
+        return self._in_users_symbols(fragment.shape.value)
+
+    def _in_users_symbols(self, value: Any) -> Any:
+        if isinstance(value, list):
+            return [self._in_users_symbols(part) for part in value]
+        return value.xreplace(self._originals) if isinstance(value, sp.Basic) and self._originals else value
+
+
+def metrics(H: sp.MatrixBase, *, time_limit: float = limits.SOLVE_SECONDS) -> list[sp.MatrixBase]:
+    """The canonical basis of all Hermitian Θ with H†Θ = ΘH. The symbols of H are taken as real.
+
+    >>> g = sp.Symbol("g")
+    >>> metrics(sp.Matrix([[0, 1 + g], [1 - g, 0]]))[0]
+    Matrix([
+    [1 - g,     0],
+    [    0, g + 1]])
+    """
+    if not isinstance(H, sp.MatrixBase):
+        raise InputError(f"H must be a SymPy matrix, not a {type(H).__name__}")
+    model = Model(H, time_limit=time_limit)
+    return [model.M(H.rows, j + 1) for j in range(model.dimension(H.rows))]
+
+
+def check_files(
+    *paths: PathLike,
+    model: PathLike | None = None,
+    preambles: Iterable[PathLike] = (),
+    allow_outside: bool = False,
+    time_limit: float = limits.FORMULA_SECONDS,
+) -> list[Result]:
+    """The results of `thetatex check`. A file that cannot be read, or is unbalanced, raises ThetatexError."""
+    from thetatex.check import running
+
+    settings = running.Settings(
+        None if model is None else os.fspath(model), list(map(Path, preambles)), allow_outside, time_limit
+    )
+    reports = [running.check_file(Path(path), settings) for path in paths]
+    for error in (error for report in reports for error in (*report.refusals, *report.flaws)):
+        raise error
+    return [result for report in reports for result in report.results]
+
+
+def build(path: PathLike, *, model: PathLike | None = None, engine: str = "auto") -> Path:
+    """What `thetatex build` does. Returns the path of the PDF."""
+    from thetatex.manuscript.building import Manuscript
+
+    return Manuscript(Path(path), Options(None if model is None else os.fspath(model), engine)).build().pdf

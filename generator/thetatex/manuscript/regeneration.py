@@ -1,0 +1,138 @@
+"""Make an edition of an existing manuscript in which the recognised objects are calls."""
+
+import os
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from thetatex import files, limits
+from thetatex.check import fixes
+from thetatex.check.checker import Checker
+from thetatex.check.locating import edit_of
+from thetatex.check.results import Edit, Verdict
+from thetatex.errors import InputError
+from thetatex.manuscript.assets import Assets
+from thetatex.manuscript.building import Manuscript
+from thetatex.manuscript.options import Options
+from thetatex.manuscript.ownership import keep_copy
+from thetatex.manuscript.record import Record
+from thetatex.models import DEFAULT_MODEL
+from thetatex.models.loading import load_model
+from thetatex.models.model import Model
+from thetatex.reader.archive import open_manuscript
+from thetatex.reader.document import Document, read_document
+from thetatex.reader.source import Span
+
+_MODEL_COPY = "thetatex-model.toml"
+_Change = tuple[Span, Edit | None, str]
+
+
+def prepare(file: Path, output: Path, options: Options) -> tuple[Manuscript, list[str]]:
+    """Write the new sources into `output`. Returns them, ready to build, and a line for each change."""
+    name = options.model or DEFAULT_MODEL
+    model = load_model(name, seconds=options.seconds)
+    with open_manuscript(file) as sources:
+        main = max(sources, key=lambda source: len(source.content))
+        assert main.path is not None
+        folder, document = main.path.parent, read_document(main, allow_outside=options.allow_outside)
+        if problems := [*document.errors, *document.expansion.refused]:
+            raise problems[0]
+        assets = Assets(document, folder)
+        changes = sorted(
+            [*_formulas(document, model), *_figures(assets, model)], key=lambda c: (c[0].source.name, c[0].start)
+        )
+        package = _package(document, DEFAULT_MODEL if name == DEFAULT_MODEL else _MODEL_COPY)
+        edits = fixes.by_file([*package, *(edit for _, edit, _ in changes if edit)])
+        contents = {} if name == DEFAULT_MODEL else {output / _MODEL_COPY: files.read_bytes(Path(name))}
+        originals = {*assets.files(), *(source.path for source in document.expansion.sources if source.path)}
+        tex = output / (main.path.stem + ".tex")
+        for path in originals - {main.path.with_suffix(".pdf")}:
+            target = tex if path == main.path else output / os.path.relpath(path, folder)
+            if target.resolve() in {each.resolve() for each in (*originals, file)}:
+                raise InputError("the new edition would replace the original; choose another folder", str(target))
+            if not target.resolve().is_relative_to(output.resolve()):
+                raise InputError("it lies outside the manuscript's folder, so it cannot be copied", str(path))
+            if path in edits:
+                text, new = fixes.edited(path, edits[path])
+                contents[target] = text.encode(new)
+            else:
+                contents.setdefault(target, files.read_bytes(path, limits.ARCHIVE_BYTES))
+        lines = [f"{span.source.name}:{span.first.place[1]}: {what}" for span, _, what in changes]
+        lines += [
+            f"{main.name}: not supplied: the bibliography, so citations print as [?]"
+        ] * assets.lacks_bibliography()
+    _write(contents, output, options.force)
+    return Manuscript(tex, replace(options, model=None, is_confined=not options.allow_outside)), lines
+
+
+def _formulas(document: Document, model: Model) -> Iterator[_Change]:
+    for checked in Checker(document, model).run():
+        for finding in checked.findings:
+            span, call = finding.generated or (None, None)
+            if span and call and re.match(r"(\\left\s*)?\(|\\begin\s*\{pmatrix", span.text) and call.name != "P":
+                call = call.with_keywords(brackets="round")
+            mended = ", which mends it" * (finding.verdict is Verdict.WRONG)
+            if span and (edit := edit_of(span, rf"\thetatex{{{call}}}")):
+                yield span, edit, f"replaced by {call}{mended}"
+            elif finding.verdict is Verdict.WRONG:
+                edits = [
+                    (mark, edit_of(mark.node.span, mark.expected) if mark.is_fix else None) for mark in finding.marks
+                ]
+                for mark, edit in edits:
+                    yield (
+                        mark.node.span,
+                        edit,
+                        f"mended: {edit.old} is now {edit.new}" if edit else f"not mended: {finding.reason}",
+                    )
+                if not edits:
+                    yield checked.formula.span, None, f"not mended: {finding.reason}"
+
+
+def _figures(assets: Assets, model: Model) -> Iterator[_Change]:
+    for span, caption in assets.missing_figures():
+        sizes = set(re.findall(r"(?:H\s*\^\s*\{\s*\(|N\s*=)\s*(\d{1,2})\b", caption)) or {str(model.sizes)}
+        size = min(sizes)
+        is_spectrum = re.search("spectr|energ|eigenvalue", caption, re.IGNORECASE) and len(sizes) == 1
+        if is_spectrum and size.isdigit() and model.allows(int(size)):
+            yield span, edit_of(span, rf"\thetatex{{spectrum({size})}}"), f"supplied the figure spectrum({size})"
+        else:
+            yield (
+                span,
+                edit_of(span, r"\fbox{missing figure}"),
+                "not supplied: a figure that is missing or is PostScript",
+            )
+
+
+def _package(document: Document, model: str) -> list[Edit]:
+    """On the line of \\begin{document}, so that line numbers stay as they were."""
+    main = document.main
+    start = re.search(r"^[^%\r\n]*?(\\begin\s*\{document\})", main.content.replace("\r", "\n"), re.MULTILINE)
+    if start is None or main.path is None:
+        raise InputError(r"it has no \begin{document}, so it is not a whole manuscript", main.name)
+    line = (
+        rf"\thetatexsetup{{model={model}}}" if document.expansion.setup else rf"\usepackage[model={model}]{{thetatex}}"
+    )
+    return [Edit(main.path, start.start(1), start.start(1), "", line)]
+
+
+def _write(contents: dict[Path, bytes], output: Path, force: bool) -> None:
+    """These files keep the author's bytes and so carry no signature. The record says which ones were written here."""
+    record = Record(output, "regenerated sources")
+    foreign = [
+        path
+        for path, data in contents.items()
+        if path.exists()
+        and files.read_bytes(path, limits.ARCHIVE_BYTES) != data
+        and not record.holds(record.name(path), "")
+    ]
+    if foreign and not force:
+        raise InputError(
+            "this file would be replaced, and thetatex did not write it as it is; pass --force", str(foreign[0])
+        )
+    for path in foreign:
+        keep_copy(path)
+    for path, data in contents.items():
+        files.write(path, data)
+        record.note(record.name(path), "", [path])
+    record.save()
