@@ -23,6 +23,7 @@ SOLVE_SIZE = 256
 FORMULA_SECONDS = 5.0
 SOLVE_SECONDS = 120.0
 TEX_SECONDS = 600.0
+_AGAIN = 0.5  # the alarm repeats, because Python drops an exception that is raised inside a finaliser
 
 
 class _Expired(BaseException):
@@ -43,7 +44,7 @@ def time_limit(seconds: float, work: str) -> Iterator[None]:
         yield
         return
     outer_handler = signal.signal(signal.SIGALRM, _expire)
-    outer_seconds, _ = signal.setitimer(signal.ITIMER_REAL, seconds)
+    outer_seconds, _ = signal.setitimer(signal.ITIMER_REAL, seconds, _AGAIN)
     try:
         try:
             yield
@@ -54,4 +55,4 @@ def time_limit(seconds: float, work: str) -> Iterator[None]:
     finally:
         signal.signal(signal.SIGALRM, outer_handler)
         if outer_seconds:
-            signal.setitimer(signal.ITIMER_REAL, outer_seconds)
+            signal.setitimer(signal.ITIMER_REAL, outer_seconds, _AGAIN)

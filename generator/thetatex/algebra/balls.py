@@ -52,9 +52,9 @@ def excludes_zero(value: Ball) -> bool:
 
 
 def sample_points(symbols: Iterable[sp.Symbol]) -> Iterator[Point]:
-    """A few fixed, unrelated rational points: small and positive, of mixed sign, and large."""
+    """A few fixed, unrelated rational points: small and positive, of mixed sign, and large and negative."""
     ordered = sorted(symbols, key=str)
-    for offset, scale, sign in ((3, 1, 1), (11, 2, -1), (29, -7, -1)):
+    for offset, scale, sign in ((3, 1, 1), (11, 2, -1), (29, -7, 1)):
         yield {
             symbol: sp.Rational(scale * sign**k * (17 + (offset + 7 * k * k + 31 * k) * 37 % 79), 101 + 2 * k)
             for k, symbol in enumerate(ordered)

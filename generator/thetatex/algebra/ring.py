@@ -110,7 +110,7 @@ class Ring:
 
     def fraction(self, expression: sp.Expr) -> Fraction:
         """Numerator and denominator. Raises ZeroDivisionError if the expression divides by zero."""
-        known = self._fractions.get(expression)
+        known: Fraction | None = self._fractions.get(expression)
         if known is None:
             known = self._fractions[expression] = self._convert(expression)
             if known[1].is_zero():

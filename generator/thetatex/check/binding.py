@@ -90,8 +90,9 @@ class Binder:
         matches = _best(self._unnamed(after_arrow))
         if not matches or not matches[0].is_near or (must_differ and not matches[0].differing):
             return None
-        match = matches[0]
-        has_blanks = match.is_pattern and any(value is None for row in self._printed.values for value in row)
+        is_sparse = any(value is None for row in self._printed.values for value in row)
+        matches = [match for match in matches if is_sparse and match.is_pattern] or matches
+        match, has_blanks = matches[0], is_sparse and matches[0].is_pattern
         is_telling = any(entry.free_symbols for entry in match.agreeing) or (has_blanks and not is_named)
         needed = (8 if is_named else 3) if match.differing else (4 if is_named else 2)
         if not is_telling and (len(match.agreeing) < needed or (match.differing and min(self._printed.size) < 4)):
@@ -176,7 +177,7 @@ class Binder:
             return replace(unchecked(f"entry ({i + 1}, {k + 1}) is unreadable: {cause}"), subject=subject)
         if set(differing) - set(match.differing) and not set(differing) & set(match.differing):
             return replace(unchecked("it agrees numerically, but no exact argument was found"), subject=subject)
-        generated = (printed.node.span, match.call) if is_replaceable and is_fix and not printed.unreadable else None
+        generated = (printed.node.span, match.call) if is_replaceable and is_fix and printed.is_plain else None
         if not differing:
             return Finding(Verdict.VERIFIED, "every entry agrees with the model", subject, generated=generated)
         marks = [printed.mark(place, match.expected[place[0]][place[1]], match.offset) for place in differing]

@@ -173,7 +173,8 @@ class Checker:
         for index, token in enumerate(formula.tokens):
             if token.text[0] == "%":
                 waiting.append((token, next((t for t in formula.tokens[index:] if t.text[0] not in "% "), token)))
-        self._waiting, found = [], {}
+        self._waiting = []
+        found: dict[Node, Finding] = {}
         for token, start in waiting:
             after = (
                 m for m in matrices if start is None or (m.span.source is start.source and m.span.end > start.start)
@@ -205,6 +206,8 @@ class Checker:
             elif knowledge and (finding := model_check.lone_matrix(knowledge, statement)):
                 checked.findings.append(finding)
             return
+        if not checked.formula.display and len(statement.relations) == 1 and None in statement.sides:
+            return  # such as $\geq 2$
         claims: dict[int, Finding | None] = {}
 
         def claimed(link: int) -> Finding | None:

@@ -9,6 +9,8 @@ from thetatex.reader.document import Formula
 from thetatex.reader.source import Source, Span
 from thetatex.reader.spelling import spelled
 
+_INVISIBLE = re.compile(r"(?:[\s{]|\\(?:it|rm|left)\b)*")
+
 
 def entry_of(formula: Formula, finding: Finding, with_formula: bool) -> Entry:
     located = [_locate(mark) for mark in finding.marks]
@@ -25,12 +27,11 @@ def entry_of(formula: Formula, finding: Finding, with_formula: bool) -> Entry:
 def _locate(mark: Mark) -> tuple[Difference, Excerpt]:
     span = mark.node.span
     source, start = span.source, span.start
-    if (
-        mark.focus
-        and mark.focus.span.source is source
-        and source.position(mark.focus.span.start)[0] != source.position(start)[0]
-    ):
-        start = mark.focus.span.start
+    if mark.focus and mark.focus.span.source is source:
+        # An opening brace or a font switch may stand a line before the first character that prints.
+        focus = mark.focus.span
+        inside = focus.start + _INVISIBLE.match(focus.text).end()  # type: ignore[union-attr]
+        start = inside if source.position(inside)[0] != source.position(start)[0] else start
     printed = shortened(" ".join(span.text.split()))
     return Difference(source.name, *source.position(start), mark.entry, printed, mark.expected), _excerpt(
         source, start, span.end

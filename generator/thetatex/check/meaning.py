@@ -53,7 +53,7 @@ class Meaning(Evaluator):
 
     def listed(self, items: list[sp.Expr]) -> Value:
         self.is_loose = True
-        if not any(node.kind == "matrix" for node in self.nodes):
+        if all(node.kind in ("brackets", "number", "name") for node in self.nodes):
             self.doubts.append("a list in brackets may not be a vector")
         return ops.Matrix(items)
 
@@ -150,7 +150,7 @@ class Meaning(Evaluator):
         return found
 
     @cached_property
-    def _factors(self) -> set[Name | None]:
+    def _factors(self) -> set[Name]:
         """The letters that stand somewhere without a bracket after them, and nowhere look like a function."""
         applied = [node for node in self.nodes if node.kind == "applied"]
         heads = {id(node.children[0]) for node in applied}

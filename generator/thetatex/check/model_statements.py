@@ -7,7 +7,7 @@ from itertools import count, islice, product
 import sympy as sp
 
 from thetatex.algebra.factoring import tidy
-from thetatex.algebra.signs import PLUS_MINUS, branches, is_sign, sign_symbol
+from thetatex.algebra.signs import PLUS_MINUS, branches, sign_symbol
 from thetatex.check.comparison import is_zero
 from thetatex.check.findings import Finding, Mark, counted
 from thetatex.check.model_meaning import Knowledge, ModelMeaning, as_printed
@@ -20,6 +20,7 @@ from thetatex.models.calls import Call
 from thetatex.models.shapes import Chain, Grid, Label, Side, Statements, plain
 from thetatex.reader import operations as ops
 from thetatex.reader.evaluation import parse_text
+from thetatex.reader.source import Span
 from thetatex.reader.syntax import Node
 from thetatex.reader.vocabulary import EQUALITIES
 
@@ -32,6 +33,7 @@ class Link:
     def __init__(self, knowledge: Knowledge, left: Node, relation: str, right: Node):
         self._knowledge, self._model = knowledge, knowledge.model
         self._left, self._relation, self._right = left, relation, right
+        self._span = Span(left.span.first, right.span.last)
         self._nodes = [*left.walk(), *right.walk()]
 
     def _meaning(self) -> ModelMeaning:
@@ -105,17 +107,16 @@ class Link:
         stated = int(name.label) if name.label.isdigit() else len(values) if is_complete else None
         others = [] if name.label.isdigit() else range(1, _SIZES_TRIED + 1)
         for N in filter(self._model.allows, dict.fromkeys([stated or 0, *others])):
-            for variant in self._variants(value) if N == stated or not is_complete else [{}]:
+            for variant in self._variants(value) if stated == N or not is_complete else [{}]:
                 try:
                     polynomial = self._knowledge.shape(Call("charpoly", (N,), tuple(variant.items()))).value
                 except UnreadableError:
                     continue
                 if all(is_zero(self._knowledge.related[polynomial.xreplace({self._model.energy: v})]) for v in values):
-                    return Finding(
-                        Verdict.VERIFIED,
-                        "each value is an eigenvalue",
-                        str(Call("energies", (N,), tuple(variant.items()))),
-                    )
+                    call = Call("energies", (N,), tuple(variant.items()))
+                    is_own_form = is_complete and not name.label and self._model.parameters.keys() <= value.free_symbols
+                    generated = (self._span, call) if is_own_form and len(values) == N else None
+                    return Finding(Verdict.VERIFIED, "each value is an eigenvalue", str(call), generated=generated)
         is_symbolic = any(symbol.name in self._knowledge.symbols for symbol in value.free_symbols)
         if not (stated and is_symbolic and self._model.allows(stated)):
             return None
@@ -244,7 +245,9 @@ class Link:
                 found = [mark for mark in marks if mark is not None]
                 is_near = len(found) == len(marks) <= 2
                 return Finding(Verdict.WRONG, counted(len(found)), str(call), found) if is_near else None
-        return Finding(Verdict.VERIFIED, "it is the equation that the model derives", str(call))
+        return Finding(
+            Verdict.VERIFIED, "it is the equation that the model derives", str(call), generated=(self._span, call)
+        )
 
     def _factor_marks(self, chain: Chain) -> Iterator[Mark | None]:
         """The differences factor by factor, and None where the factors do not correspond."""

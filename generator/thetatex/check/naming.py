@@ -50,7 +50,7 @@ class Naming:
     def _is_being_defined(self, position: int, node: Node, name: Name) -> bool:
         others = [other for other in self._sides if other is not None and other is not node]
         parts = [part for other in others for part in other.walk()]
-        is_used = any(part.name == name for part in parts)
+        is_used = any(part.name == name for other in others if not defined_name(other) for part in other.walk())
         if name in _CONSTANTS and node.kind == "name":
             is_plain = all(p.kind in ("number", "name", "sum", "signed") and not decimal_places(p) for p in parts)
             return any(other.kind == "matrix" for other in others) or (name.base != "pi" and is_plain and not is_used)

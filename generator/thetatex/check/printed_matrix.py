@@ -43,6 +43,11 @@ class PrintedMatrix:
         return [node.doubt for cell in cells for node in cell.walk() if node.doubt and node.kind != "function"]
 
     @property
+    def is_plain(self) -> bool:
+        """Whether a generated matrix would say all that this one says. It would not show a shorthand such as P_n."""
+        return not (self.unreadable or self._meaning.objects)
+
+    @property
     def matrix(self) -> sp.MatrixBase:
         return sp.ImmutableMatrix([[value or 0 for value in row] for row in self.values])
 
@@ -82,8 +87,8 @@ class PrintedMatrix:
             return None if cell is None else sp.Integer(cell)
         return as_printed(self._knowledge, cell) if not cell.is_Number and cell.has(Label) else cell
 
-    def exactly_differing(self, match: "Match") -> list[tuple[int, int]] | None:
-        """None if an entry could be neither confirmed nor refuted."""
+    def exactly_differing(self, match: "Match") -> list[tuple[int, int]]:
+        """The entries that are not shown to agree."""
         outcomes = {}
         for i, (row, wanted) in enumerate(zip(self.values, match.expected)):
             for k, (value, cell) in enumerate(zip(row, wanted)):
@@ -115,7 +120,7 @@ class PrintedMatrix:
         return Mark(cell, entry, text, not functions, self._focus(cell, expected))
 
     def _focus(self, node: Node, expected: sp.Expr) -> Node:
-        """Descend to the part whose value occurs nowhere in the expected entry."""
+        """The innermost part whose value occurs nowhere in the expected entry."""
         prints = self._knowledge.fingerprints
         known = {prints[part] for part in sp.preorder_traversal(expected)}
 
@@ -126,9 +131,12 @@ class PrintedMatrix:
             except UnreadableError:
                 return False
 
-        while strange := [child for child in node.children if is_strange(child)]:
-            node = strange[0]
-        return node.children[-1] if node.kind in ("sum", "power") else node
+        strange = [part for part in node.walk() if is_strange(part)]
+        inmost = [part for part in strange if not any(inner in strange for inner in list(part.walk())[1:])]
+        focus = min(inmost, key=lambda part: part.kind in ("applied", "product"), default=node)
+        while focus.kind in ("sum", "power", "brackets"):
+            focus = focus.children[-1]
+        return focus
 
 
 @dataclass

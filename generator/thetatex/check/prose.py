@@ -16,6 +16,7 @@ _FALSE_ON_PURPOSE = _words(
 )
 _OTHER_ARITHMETIC = _words(
     r"mod\b|modul(?:o|ar arith)|[bp]mod|finite field|characteristic (?:two|\d)|binary|boolean|tropical|base[ -](?:\d|two)|GF\b"
+    r"|weighted|non-?standard|(?:this|that|another|new) inner product|inner product (?:is )?(?:defined|given)"
 )
 _GENERAL = _words(
     r"if\b|iff\b|suppos|assum|unless|whenever|any\b|every\b|arbitrary|in general|generic|such that|for all|for some"

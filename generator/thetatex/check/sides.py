@@ -18,7 +18,7 @@ from thetatex.reader.vocabulary import INEQUALITIES
 @dataclass
 class Side:
     node: Node
-    value: "Value | None"
+    value: Value  # None after a failure
     failure: ThetatexError | None
     doubts: list[str]
     names: list[Name]  # the matrices that it uses by name

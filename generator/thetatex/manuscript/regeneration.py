@@ -25,6 +25,7 @@ from thetatex.reader.document import Document, read_document
 from thetatex.reader.source import Span
 
 _MODEL_COPY = "thetatex-model.toml"
+_ROUND = re.compile(r"\(\s*\\begin\s*\{array|\\begin\s*\{pmatrix|\\pmatrix")
 _Change = tuple[Span, Edit | None, str]
 
 
@@ -70,7 +71,7 @@ def _formulas(document: Document, model: Model) -> Iterator[_Change]:
     for checked in Checker(document, model).run():
         for finding in checked.findings:
             span, call = finding.generated or (None, None)
-            if span and call and re.match(r"(\\left\s*)?\(|\\begin\s*\{pmatrix", span.text) and call.name != "P":
+            if span and call and _ROUND.search(span.text):
                 call = call.with_keywords(brackets="round")
             mended = ", which mends it" * (finding.verdict is Verdict.WRONG)
             if span and (edit := edit_of(span, rf"\thetatex{{{call}}}")):

@@ -63,7 +63,7 @@ class Model:
             raise InputError(f"N must be positive, not {N}")
         if not self.allows(N):
             raise InputError(f"N must be {self.sizes} in the model {self.name}, not {N}")
-        if N > largest:
+        if largest < N:
             raise InputError(f"N = {N} is too large: the limit here is {largest}")
 
     def hamiltonian(self, N: int) -> sp.MatrixBase:

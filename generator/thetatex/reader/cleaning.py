@@ -17,6 +17,7 @@ MATRIX, TEXT, UNKNOWN, FONT, GAP, ROW_END = "<matrix>", "<text>", "<unknown>", "
 OPEN_EDGE, CLOSE_EDGE = r"\left.", r"\right."
 _MATRIX_ENVIRONMENT = re.compile(r"([pbBvV]?)(?:small|Nice)?[mM]atrix(\*?)")
 _LENGTH = re.compile(r"=?-?[\d.]+(pt|em|ex|mm|cm|in|mu)")
+_IN_SUM, _INNER = "a break in a sum", "a break in an inner array"
 _SPACES_IN_A_GAP = 3
 
 
@@ -264,7 +265,7 @@ class _Cleaner:
             body._argument(piece)
         content = replace(piece, children=list(body._waiting))
         if name in words.LINE_ENVIRONMENTS:
-            self._waiting.extendleft(reversed(content.children))
+            self._waiting.extendleft(reversed(_as_lines(content.children, content.children)))
         elif match or name == "array":
             self._matrix(content, match[1] if match else "")
         else:
@@ -282,9 +283,16 @@ class _Cleaner:
         elif any(p.text in words.RELATIONS for p in content) or not (
             before in (*words.BRACKETS, "|", r"\|", OPEN_EDGE) or any(p.text == "&" for p in content)
         ):
-            self._done += content  # an array that only arranges lines
+            self._done += _as_lines(content, piece.children)
         else:
             self._done.append(Piece(MATRIX, piece.first, piece.last, _rows(content, piece)))
+
+
+def _as_lines(pieces: Sequence[Piece], written: Sequence[Piece]) -> list[Piece]:
+    """The content of an array that only arranges lines. Inside a matrix its breaks must not be taken for rows."""
+    after = [written[k + 1 : k + 3] for k, piece in enumerate(written) if piece.text == ROW_END]
+    is_sum = all(len(p) == 2 and p[0].text == GROUP and not p[0].children and p[1].text in words.SIGNS for p in after)
+    return [replace(piece, note=_IN_SUM if is_sum else _INNER) if piece.text == ROW_END else piece for piece in pieces]
 
 
 def _unknown(piece: Piece, cause: str) -> Piece:
@@ -306,6 +314,9 @@ def _rows(content: list[Piece], whole: Piece) -> list[Piece]:
     cells: list[Piece] = []
     cell: list[Piece] = []
     for piece in [*content, Piece(ROW_END, whole.last, whole.last)]:
+        if piece.text == ROW_END and piece.note:
+            cell += [] if piece.note == _IN_SUM else [_unknown(piece, "lines inside an entry are not understood")]
+            continue
         if piece.text not in ("&", ROW_END):
             cell += [] if piece.text == GAP else [piece]
             continue

@@ -8,8 +8,9 @@ import sympy as sp
 from thetatex import files, limits
 from thetatex.errors import LimitError, UnreadableError
 from thetatex.reader import operations as ops
+from thetatex.reader.expander import Expander
 from thetatex.reader.operations import Identity, Value
-from thetatex.reader.source import Source, tokenize
+from thetatex.reader.source import Source
 from thetatex.reader.statements import read_expression
 from thetatex.reader.syntax import Name, Node
 
@@ -244,7 +245,7 @@ class DeclaredSymbols(Evaluator):
 
 def parse_text(text: str) -> Node:
     """One expression in LaTeX maths, given as text."""
-    node = read_expression(tokenize(Source(files.Text(text), "text")))
+    node = read_expression(Expander(Source(files.Text(text), "text")).run().tokens)
     if node is None:
         raise UnreadableError("it is empty")
     return node

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from math import log10
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import sympy as sp
 from sympy.polys.matrices import DomainMatrix
@@ -11,7 +11,7 @@ from sympy.polys.matrices import DomainMatrix
 from thetatex import limits
 from thetatex.errors import LimitError, ShapeError, UnreadableError
 
-Matrix = sp.ImmutableMatrix
+Matrix: TypeAlias = sp.ImmutableMatrix
 _CLOSED_FORM_SIZE = 4  # of a matrix whose exponential or symbolic power is attempted
 _LARGEST_KRONECKER = 128
 
@@ -24,7 +24,8 @@ class Identity:
         return Matrix(sp.eye(size) * self.scale)
 
 
-Value: TypeAlias = "sp.Expr | Matrix | Identity"
+# A SymPy scalar, a Matrix or an Identity. SymPy has no types to tell the first two apart.
+Value: TypeAlias = Any
 
 
 def is_matrix(value: Value) -> bool:
@@ -242,6 +243,9 @@ def assemble(rows: list[list[Value]]) -> Matrix:
                 heights[i], widths[k] = heights[i] or widths[k], widths[k] or heights[i]
             elif is_scalar(cell) and cell != 0:
                 heights[i], widths[k] = heights[i] | {1}, widths[k] | {1}
+    known = set().union(*heights, *widths)
+    if len(known) == 1:  # blocks of one size leave no doubt about a lone I or 0
+        heights, widths = [known] * len(heights), [known] * len(widths)
     if any(len(sizes) != 1 for sizes in heights + widths):
         raise UnreadableError("the sizes of the blocks are not clear")
     blocks = [

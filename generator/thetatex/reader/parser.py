@@ -6,7 +6,7 @@ from dataclasses import replace
 from thetatex import limits
 from thetatex.errors import LimitError, UnreadableError
 from thetatex.reader import vocabulary as words
-from thetatex.reader.cleaning import FONT, MATRIX, ROW_END, TEXT, UNKNOWN, plain
+from thetatex.reader.cleaning import FONT, MATRIX, TEXT, UNKNOWN, plain
 from thetatex.reader.source import Span
 from thetatex.reader.structure import GROUP, Piece, nesting_error, span_of
 from thetatex.reader.syntax import Kind, Name, Node
@@ -85,7 +85,7 @@ class _Parser:
 
     def _signed(self) -> Node:
         start = self._position
-        signs = []
+        signs: list[str] = []
         while self._peek() in words.SIGNS and len(signs) < 2:
             signs.append(self._take().text)
         node = self._product()
@@ -177,6 +177,8 @@ class _Parser:
                 node = replace(node, doubt="the subscript of a matrix may name a basis")
             elif script.text == "^" and superscript is None:
                 superscript = script
+            elif script.text == "^":
+                raise UnreadableError("a double superscript passes TeX's limit of one")
             else:
                 raise UnreadableError("a subscript or prime on a whole expression is not understood")
         if name:
@@ -310,9 +312,7 @@ class _Parser:
         second = self._sum()
         if self._peek() != r"\rangle" or not self._take():
             raise self._unexpected()
-        return self._node(
-            "product", start, first, second, text="inner", doubt="the inner product may not be the usual one"
-        )
+        return self._node("product", start, first, second, text="inner")
 
     def _brackets(self) -> Node:
         start, opener = self._position, self._take().text
@@ -383,7 +383,7 @@ class _Parser:
         return Node("matrix", span, tuple(rows))
 
     def _cell(self, cell: Piece) -> Node:
-        pieces = [piece for piece in cell.children if piece.text != ROW_END]
+        pieces = cell.children
         if not pieces:
             return Node("blank", cell.span)
         if all(piece.text in (r"\dots", r"\cdot", ".") for piece in pieces):

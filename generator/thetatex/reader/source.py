@@ -100,7 +100,7 @@ class Span(NamedTuple):
     @property
     def editable(self) -> bool:
         """Whether replacing these characters replaces just this span."""
-        bare = re.sub(r"\\[{}%]|%[^\r\n]*", "", self.text)
+        bare = re.sub(r"\\.|%[^\r\n]*", "", self.text)
         in_order = self.last.source is self.source and self.first.start <= self.last.start
         return self.first.literal and self.last.literal and in_order and bare.count("{") == bare.count("}")
 

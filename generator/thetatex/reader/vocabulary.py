@@ -24,7 +24,31 @@ FONT_SWITCHES = _commands("bf cal")
 TEXT = _commands("text mbox hbox textrm textnormal textit textbf textup textsf emph intertext shortintertext")
 UPRIGHT = _commands("mathrm operatorname mathop")
 FUNCTIONS = set(
-    "sin cos tan cot sec csc sinh cosh tanh arcsin arccos arctan exp ln log det tr trace Re Im adj rank diag".split()
+    [
+        "sin",
+        "cos",
+        "tan",
+        "cot",
+        "sec",
+        "csc",
+        "sinh",
+        "cosh",
+        "tanh",
+        "arcsin",
+        "arccos",
+        "arctan",
+        "exp",
+        "ln",
+        "log",
+        "det",
+        "tr",
+        "trace",
+        "Re",
+        "Im",
+        "adj",
+        "rank",
+        "diag",
+    ]
 )
 
 SYNONYMS = {
@@ -96,8 +120,40 @@ SIGNS = {"+", "-", r"\pm", r"\mp"}
 PRODUCTS = {r"\cdot", r"\times", r"\otimes", "/", r"\div", "*"}
 OPERATORS = SIGNS | PRODUCTS
 CONNECTIVES = set(
-    "and or so then thus hence where with for if when since because but while whereas as by i.e. therefore gives "
-    "implies iff which let otherwise also that such whence is we".split()
+    [
+        "and",
+        "or",
+        "so",
+        "then",
+        "thus",
+        "hence",
+        "where",
+        "with",
+        "for",
+        "if",
+        "when",
+        "since",
+        "because",
+        "but",
+        "while",
+        "whereas",
+        "as",
+        "by",
+        "i.e.",
+        "therefore",
+        "gives",
+        "implies",
+        "iff",
+        "which",
+        "let",
+        "otherwise",
+        "also",
+        "that",
+        "such",
+        "whence",
+        "is",
+        "we",
+    ]
 )
 
 KNOWN = (

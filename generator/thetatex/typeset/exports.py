@@ -107,7 +107,7 @@ def _headings(shape: Shape, spell: Callable[[Any], str]) -> list[str]:
     if isinstance(shape, Plot):
         levels = (f"{spell(shape.energy)}_{k + 1}" for k in range(shape.sweep.levels.shape[1]))
         return [spell(shape.sweep.parameter or sp.Symbol("x")), *levels]
-    return _strings(shape.headings, spell) if isinstance(shape, Table) else []  # type: ignore[no-any-return]
+    return _strings(shape.headings, spell) if isinstance(shape, Table) else []
 
 
 def as_json(fragment: Fragment) -> str:

@@ -13,7 +13,7 @@ _GAP = 0.5  # ems on either side of a column, as LaTeX has it
 _GAPS, _PATTERN_GAPS = (_GAP, 0.35), (0.3, 0.15)
 _LINE, _LOOSE = 1.22, 0.4  # ems for a line, and between rows that have fractions or several lines
 _BRACKETS, _DOTS = 1.2, 1.8
-_SCALES = [1 - step / 20 for step in range(14)]
+_SCALES = [1 - step / 20 for step in range(16)]
 _SHARES = [inf, 1, 1 / 2, 1 / 3, 1 / 4, 1 / 6]
 _SMALLEST_WHOLE_PATTERN = 0.5
 Terms = tuple[str, ...]
@@ -80,7 +80,7 @@ def _cells(grid: Grid, printer: Printer) -> list[list[Terms]]:
     if grid.is_infinite:
         return _with_band_dots(cells)
     cells = [[(r"\cdots",)] * ("left" in grid.cut) + row + [(r"\cdots",)] * ("right" in grid.cut) for row in cells]
-    dots = [[(r"\vdots",) if cell != (r"\cdots",) else ("",) for cell in cells[0]]]
+    dots: list[list[Terms]] = [[(r"\vdots",) if cell != (r"\cdots",) else ("",) for cell in cells[0]]]
     return dots * ("top" in grid.cut) + cells + dots * ("bottom" in grid.cut)
 
 

@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterable, Iterator
 from functools import cache
 
+from thetatex.reader.vocabulary import FUNCTIONS
+
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|\S")
 _BREAK = re.compile(r"\\left|\\right|[{}]|(?<![(_^])[+-]")
 _LONGEST_TERM = 18.0
@@ -20,7 +22,7 @@ _WIDTHS = {
     **dict.fromkeys([r"\cdots", r"\ddots", r"\ldots", r"\vdots"], 1.2),
     **dict.fromkeys([r"\left", r"\right", r"\,"], 0.17),
     **dict.fromkeys([r"\mathcal", r"\mathrm", r"\mbox", r"\displaystyle", r"\!"], 0.0),
-    **{"\\" + name: 0.45 * len(name) + 0.25 for name in "sin cos tan sinh cosh tanh exp ln det max min".split()},
+    **{"\\" + name: 0.45 * len(name) + 0.25 for name in (*FUNCTIONS, "max", "min")},
     ",": 0.45, r"\alpha": 0.64, r"\lambda": 0.59, r"\gamma": 0.57, r"\sqrt": 1.0, r"\cdot": 0.72, r"\quad": 1.0,
 }  # fmt: skip
 

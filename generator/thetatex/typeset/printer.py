@@ -87,7 +87,7 @@ class Printer(LatexPrinter):  # type: ignore[misc]
     def _factor_key(self, factor: sp.Expr) -> tuple[Any, ...]:
         base = factor.as_base_exp()[0]
         ranks = (
-            not factor.is_commutative or isinstance(base, Label) and base.name.endswith(")"),
+            not factor.is_commutative or (isinstance(base, Label) and base.name.endswith(")")),
             isinstance(base, Label) and base.name.startswith("\\") and base.name.endswith(")"),
             base == self._variable or (isinstance(base, Label) and not base.name.startswith(r"\mathcal")),
             isinstance(base, sp.Function) and not isinstance(base, sp.Abs),

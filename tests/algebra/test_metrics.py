@@ -1,0 +1,97 @@
+"""The solver against numerical linear algebra."""
+
+import random
+
+import numpy as np
+import pytest
+import sympy as sp
+
+from thetatex.algebra.metrics import Solutions
+from thetatex.algebra.special import special_values
+
+g, k, p = sp.symbols("g k p", real=True)
+i = sp.I
+POINT = {g: sp.Rational(31, 100), k: sp.Rational(57, 100), p: sp.Rational(83, 100)}
+
+
+def chain(N, up, down, diagonal=0, **corners):
+    H = sp.Matrix(N, N, lambda r, c: {1: up, -1: down, 0: diagonal}.get(c - r, 0))
+    for name, value in corners.items():
+        H[{"first": (0, 0), "last": (-1, -1), "upper": (0, -1), "lower": (-1, 0)}[name]] = value
+    return H
+
+
+HAMILTONIANS = {
+    "one site": sp.Matrix([[g]]),
+    "one-way hopping, odd": chain(5, 1 - g, 1 + g),
+    "gain and loss, even": chain(4, -1, -1, first=i * g, last=-i * g),
+    "gain and loss, odd": chain(5, -1, -1, first=k + i * g, last=k - i * g),
+    "exponentials": chain(4, sp.exp(g), sp.exp(-g), k),
+    "phases": chain(3, k * sp.exp(i * p), sp.exp(-i * p)),
+    "roots": chain(3, sp.sqrt(2) + g, sp.sqrt(2) - g, sp.sqrt(3)),
+    "root of a parameter": sp.Matrix([[0, sp.sqrt(1 - g**2)], [1 + g, 1]]),
+    "fractions": chain(3, 1 / (1 + g), k / 2),
+    "ring": chain(4, 1 + g, 1 - g, upper=1 - g, lower=1 + g),
+    "degenerate ring": chain(4, 1, 1, upper=1, lower=1),
+    "ring with flux": chain(3, sp.exp(i * p), sp.exp(-i * p), upper=sp.exp(-i * p), lower=sp.exp(i * p)),
+    "dense": sp.Matrix([[1, g, 2], [k, 0, 1], [3, 1, g]]),
+    "identity": sp.eye(3),
+    "Jordan block": sp.Matrix([[1, 1, 0], [0, 1, 1], [0, 0, 1]]),
+    "broken chain": sp.diag(chain(2, 1 + g, 1), chain(2, 1, 1 + g)),
+    "no solution": sp.diag(i, 1 + 2 * i),
+    "some solutions": sp.diag(i * g, 1),
+    "loss only": chain(3, 1, 1, first=i * g),
+    "trigonometric": sp.Matrix([[k * sp.exp(i * p), g], [g, k * sp.exp(-i * p)]]),
+}
+
+
+def numeric(matrix, point=POINT):
+    return np.array(sp.Matrix(matrix).subs(point).evalf(30).tolist(), complex)
+
+
+def null_space_dimension(H):
+    """X ↦ H†X - XH commutes with the adjoint up to sign, so its complex nullity counts the Hermitian solutions."""
+    identity = np.eye(len(H))
+    singular = np.linalg.svd(np.kron(H.conj().T, identity) - np.kron(identity, H.T), compute_uv=False)
+    return int((singular < 1e-10).sum())
+
+
+def assert_all_solutions(H, solutions):
+    h, basis = numeric(H), [numeric(M) for M in solutions.basis]
+    assert len(basis) == null_space_dimension(h)
+    for M in basis:
+        assert np.allclose(M, M.conj().T)
+        assert np.allclose(h.conj().T @ M, M @ h, atol=1e-9 * abs(M).max())
+    if basis:
+        assert np.linalg.matrix_rank([M.ravel() / abs(M).max() for M in basis]) == len(basis)
+
+
+@pytest.mark.parametrize("name", HAMILTONIANS)
+def test_both_methods_find_all_solutions_and_the_same_basis(name):
+    H = HAMILTONIANS[name]
+    found, eliminated = Solutions(H, POINT), Solutions(H, POINT, recurrence=False)
+    assert_all_solutions(H, found)
+    assert all(np.allclose(numeric(a), numeric(b)) for a, b in zip(found.basis, eliminated.basis, strict=True))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_random_hamiltonians(seed):
+    rng = random.Random(seed)
+    N, width = rng.randint(2, 4), rng.choice([1, 1, 3])
+    entries = [0, 1, -1, 2, g, 1 + g, k] + [i, i * g] * (seed % 2)
+    H = sp.Matrix(N, N, lambda r, c: rng.choice(entries) if abs(r - c) <= width else 0)
+    if seed % 4 == 1:  # PT symmetry, so that complex cases have solutions too
+        H += H[::-1, ::-1].conjugate()
+    assert_all_solutions(H, Solutions(H, POINT))
+
+
+def test_entries_are_coprime_polynomials_and_factored():
+    assert Solutions(chain(3, 1 - g, 1 + g)).rows(0) == sp.diag((1 + g) ** 2, 1 - g**2, (1 - g) ** 2).tolist()
+
+
+@pytest.mark.parametrize(("name", "value"), [("some solutions", 0), ("ring", 0), ("loss only", 0)])
+def test_values_with_more_solutions_are_named(name, value):
+    H = HAMILTONIANS[name]
+    solutions = Solutions(H, POINT)
+    assert null_space_dimension(numeric(H, {g: value})) > len(solutions)
+    assert any(factor.subs(g, value) == 0 for factor in special_values(solutions))

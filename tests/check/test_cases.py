@@ -1,0 +1,42 @@
+import tomllib
+from pathlib import Path
+
+import pytest
+
+CASES = {
+    f"{group}/{name}": case
+    for path in sorted(Path(__file__).parent.glob("*.toml"))
+    for group, cases in tomllib.loads(path.read_text(encoding="utf-8")).items()
+    for name, case in cases.items()
+}
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_verdict(verdict, name):
+    assert verdict(CASES[name]["tex"], model=CASES[name].get("model")) in CASES[name]["expect"]
+
+
+def test_each_link_has_a_verdict_and_an_unreadable_one_does_not_part_its_neighbours(check):
+    report = check(r"\[ 1+1 = 2 = \mystery = 3 = 6/2 \]")
+    assert [result.verdict for result in report.results] == ["verified", "unchecked", "wrong", "verified"]
+
+
+def test_a_difference_has_its_place_and_values(check):
+    (result,) = check(
+        "\\[ 2\\begin{pmatrix}1&2\\\\3&4\\end{pmatrix} =\n\\begin{pmatrix}2&4\\\\\n6&9\\end{pmatrix}\\]"
+    ).results
+    (difference,) = result.differences
+    assert (result.line, result.end_line, difference.line, difference.column) == (1, 3, 3, 3)
+    assert (difference.entry, difference.printed, difference.expected) == ((2, 2), "9", "8")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "entry"),
+    [("g&g&g", "g&g&-g", (3, 3)), ("1&1&g", "1&1&3", (1, 3)), (r"1&0&g\\", r"1&0&2g\\", (2, 3))],
+)
+def test_the_entry_that_explains_a_residual_is_named(check, old, new, entry):
+    text = r"""$\eta H = H^\dagger\eta$ for \[ H = \pmatrix{0&1&0\\1&0&g\\0&1&0} \]
+        \[ \eta = \pmatrix{1&1&g\\1&2&g\\g&g&g} \]"""
+    assert check(text).counts["verified"] == 1
+    report = check(text.replace(old, new))
+    assert [(d.entry, d.expected) for result in report.results for d in result.differences] == [(entry, "g")]
