@@ -32,11 +32,11 @@ def test_a_difference_has_its_place_and_values(check):
 
 @pytest.mark.parametrize(
     ("old", "new", "entry"),
-    [("g&g&g", "g&g&-g", (3, 3)), ("1&1&g", "1&1&3", (1, 3)), (r"1&0&g\\", r"1&0&2g\\", (2, 3))],
+    [("0&g&g", "0&g&-g", (3, 3)), ("1&1&g", "1&1&3", (2, 3)), ("1&0&g", "1&0&2g", (2, 3))],
 )
 def test_the_entry_that_explains_a_residual_is_named(check, old, new, entry):
     text = r"""$\eta H = H^\dagger\eta$ for \[ H = \pmatrix{0&1&0\\1&0&g\\0&1&0} \]
-        \[ \eta = \pmatrix{1&1&g\\1&2&g\\g&g&g} \]"""
+        \[ \eta = \pmatrix{1&1&0\\1&1&g\\0&g&g} \]"""
     assert check(text).counts["verified"] == 1
     report = check(text.replace(old, new))
     assert [(d.entry, d.expected) for result in report.results for d in result.differences] == [(entry, "g")]

@@ -39,7 +39,7 @@ def test_the_examples(run, root, name):
 
 def test_calls_work_everywhere(run, write, pdf_text):
     Path("part.tex").write_text("% \\thetatex{Nothing(1)}\n$\\thetatex{P(4)}$")
-    body = r"""\tableofcontents\listoffigures \section{On $\thetatex{P(2, lambda=1/3)}$} 
+    body = r"""\tableofcontents\listoffigures \section{On $\thetatex{P(2, lambda=1/3)}$}
         \input{part}\footnote{$\thetatex{H(2)}$}
         \begin{align} a &= \thetatex{S(12, 6)} \\ b &= \metric{2} \end{align}
         \begin{figure}\caption{$\thetatex{M(2, 1, symbols={lambda=\mu})}$}\end{figure} \clearpage \thetatex{P(1)}"""

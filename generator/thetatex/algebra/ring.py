@@ -177,14 +177,16 @@ class Ring:
 
     def expression(self, polynomial: Poly) -> sp.Expr:
         """The polynomial as an expanded SymPy expression."""
-        return sp.Add(*(
-            sp.Mul(sp.Rational(int(number.p), int(number.q)), *(x ** int(n) for x, n in zip(self.meanings, powers) if n))
-            for powers, number in polynomial.terms()
-        ))  # fmt: skip
+        terms = []
+        for powers, number in polynomial.terms():
+            factors = (x ** int(n) for x, n in zip(self.meanings, powers) if n)
+            terms.append(sp.Mul(sp.Rational(int(number.p), int(number.q)), *factors))
+        return sp.Add(*terms)
 
     def parts(self, polynomial: Poly) -> tuple[Poly, Poly]:
         """Real and imaginary part, when every generator but i is real."""
-        return divmod(polynomial, self.i)[::-1]
+        imaginary, real = divmod(polynomial, self.i)
+        return real, imaginary
 
     def conjugate(self, polynomial: Poly) -> Poly:
         real, imaginary = self.parts(polynomial)

@@ -1,5 +1,6 @@
 """What the letters of a formula mean when there is no model: numbers, known matrices, or nothing certain."""
 
+import itertools
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -166,7 +167,7 @@ class Meaning(Evaluator):
                 return super().applied(node)
             if len(arguments) != len(binding.parameters):
                 raise UnreadableError(f"{name}(…) may be an entry or a value of {name}")
-            return sp.S.One, self.name(name).xreplace(dict(zip(binding.parameters, arguments)))  # type: ignore[union-attr]
+            return sp.S.One, self.name(name).xreplace(dict(zip(binding.parameters, arguments)))
         is_constant = name == _I or (name.base in _IDENTITIES and brackets.contains("matrix"))
         in_entry = self.in_cell and _is_compound(brackets) and name.base not in _USUAL_FUNCTIONS
         if is_constant or in_entry or name in self._factors:
@@ -177,7 +178,7 @@ class Meaning(Evaluator):
         raise UnreadableError(f"{node.head} may be a function")
 
     def product(self, node: Node, factors: list[Value]) -> Value:
-        for position, (before, factor) in enumerate(zip(factors, factors[1:]), 1):
+        for position, (before, factor) in enumerate(itertools.pairwise(factors), 1):
             if (
                 ops.is_matrix(before)
                 and before.cols > 1

@@ -12,15 +12,18 @@ def _words(alternatives: str) -> re.Pattern[str]:
 _FALSE_ON_PURPOSE = _words(
     r"contradict|impossib|absurd|nonsens|inconsisten|incorrect|erroneous|mistak|wrong(?:ly)?\b|false\b|fallac|untrue"
     r"|no (?:such |real )?solution|unsolvable|not (?:true|hold|valid|possible|defined|satisf|the case|have a solution)"
-    r"|n't (?:true|hold)|undefined|never (?:true|hold)|cannot (?:hold|be|have)|can't|tempting|whether|would (?:be|have|give|get|mean|imply|need)"
+    r"|n't (?:true|hold)|undefined|never (?:true|hold)|cannot (?:hold|be|have)|can't|tempting|whether"
+    r"|would (?:be|have|give|get|mean|imply|need)"
 )
 _OTHER_ARITHMETIC = _words(
-    r"mod\b|modul(?:o|ar arith)|[bp]mod|finite field|characteristic (?:two|\d)|binary|boolean|tropical|base[ -](?:\d|two)|GF\b"
+    r"mod\b|modul(?:o|ar arith)|[bp]mod|finite field|characteristic (?:two|\d)"
+    r"|binary|boolean|tropical|base[ -](?:\d|two)|GF\b"
     r"|weighted|non-?standard|(?:this|that|another|new) inner product|inner product (?:is )?(?:defined|given)"
 )
 _GENERAL = _words(
     r"if\b|iff\b|suppos|assum|unless|whenever|any\b|every\b|arbitrary|in general|generic|such that|for all|for some"
-    r"|is called|we say|satisf(?:y|ying)\b|there (?:is|are|exists?)|an? (?:[\w-]+ ){0,3}(?:matrix|vector|operator) (?:\W+ )?(?:with|whose|for which)"
+    r"|is called|we say|satisf(?:y|ying)\b|there (?:is|are|exists?)"
+    r"|an? (?:[\w-]+ ){0,3}(?:matrix|vector|operator) (?:\W+ )?(?:with|whose|for which)"
 )
 _OBJECT = r"(?:matri(?:x|ces)|(?:eigen)?vectors?|operators?|transformations?|maps?|functions?)"
 _FILLER = rf"[\s,{MATHS}-]|and\b"

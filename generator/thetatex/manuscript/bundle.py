@@ -11,6 +11,7 @@ from thetatex.errors import InputError
 from thetatex.manuscript.building import GENERATED, TYPESET, Manuscript
 
 _MADE_BY_OTHER_PROGRAMS = (".bbl", ".ind", ".gls")
+_CONTENT = (".tex", ".pdf", ".png", ".jpg")
 _DATE = 1_600_000_000  # fixed, so that the same sources give the same archive
 
 
@@ -20,15 +21,11 @@ def bundle(manuscript: Manuscript, archive: Path) -> list[str]:
     read = [path for path in manuscript.record.files_of(TYPESET) if path.is_file()]
     if archive.resolve() in {path.resolve() for path in (*read, *manuscript.record.files_of(GENERATED))}:
         raise InputError("the archive would replace a file of the manuscript", str(archive))
-    for path in read:
-        if manuscript.record.name(path).startswith("..") and path.suffix in (".tex", ".pdf", ".png", ".jpg"):
-            if not any(part.lower() in ("texmf", "texmf-dist") for part in path.parts):
-                raise InputError("this input lies outside the manuscript's folder, so it cannot be bundled", str(path))
-    inside = [
-        path
-        for path in read
-        if path.is_relative_to(folder) and "texmf-dist" not in path.parts and "texmf-var" not in path.parts
-    ]
+    own = [path for path in read if not any(part.lower().startswith("texmf") for part in path.parts)]
+    for path in own:
+        if manuscript.record.name(path).startswith("..") and path.suffix in _CONTENT:
+            raise InputError("this input lies outside the manuscript's folder, so it cannot be bundled", str(path))
+    inside = [path for path in own if path.is_relative_to(folder)]
     members = {path.relative_to(folder).as_posix(): path for path in inside if path != folder / manuscript.pdf.name}
     members |= {path.name: path for path in manuscript.work.iterdir() if path.suffix in _MADE_BY_OTHER_PROGRAMS}
     output = io.BytesIO()

@@ -78,14 +78,12 @@ class _Generation:
                 self._style = self._style.with_options(keywords)
             except InputError as error:
                 raise error.at(*token.place) from None
-        path = self._model_folder / self._model_name
+        is_inside = (self._model_folder / self._model_name).resolve().is_relative_to(self._source.parent.resolve())
         if self._options.model:
             self._model_name, self._model_folder = self._options.model, Path()
-        elif self._model_name != DEFAULT_MODEL and not self._options.allow_outside:
-            if not path.resolve().is_relative_to(self._source.parent.resolve()):
-                raise InputError(
-                    "the model lies outside the manuscript's folder; --allow-outside reads it", *self._model_place
-                )
+        elif not (is_inside or self._model_name == DEFAULT_MODEL or self._options.allow_outside):
+            cause = "the model lies outside the manuscript's folder; --allow-outside reads it"
+            raise InputError(cause, *self._model_place)
 
     @property
     def _model_files(self) -> list[Path]:

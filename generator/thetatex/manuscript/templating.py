@@ -21,7 +21,7 @@ class Printed(Latex):
     value: Any
 
     def __iter__(self) -> Iterator[Any]:
-        return iter(self.value)
+        yield from self.value
 
 
 def _data(value: Any, fragment: Fragment) -> Any:

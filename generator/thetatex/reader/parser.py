@@ -110,7 +110,7 @@ class _Parser:
             else:
                 right = self._node("signed", right_start, right, text=sign) if sign else right
                 ambiguous = node.kind == "fraction" and node.text == "/" and operator != r"\cdot"
-                doubt = "a/b × c has two readings" if ambiguous and not node.children[1].kind == "number" else ""
+                doubt = "a/b × c has two readings" if ambiguous and node.children[1].kind != "number" else ""
                 node = self._node("product", start, node, right, text=operator, doubt=doubt)
         return node
 

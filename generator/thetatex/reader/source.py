@@ -54,7 +54,7 @@ class Source:
 
 
 class Token(NamedTuple):
-    """A command, a word or a character. One from a macro's body has the place of the macro's use, and is not literal."""
+    """A command, a word or a character. One from a macro's body is not literal, and has the place of its use."""
 
     text: str
     source: Source

@@ -8,8 +8,9 @@ def _commands(names: str) -> set[str]:
 
 
 GREEK = _commands(
-    "alpha beta gamma delta epsilon varepsilon zeta eta theta vartheta iota kappa varkappa lambda mu nu xi pi varpi rho "
-    "varrho sigma varsigma tau upsilon phi varphi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
+    "alpha beta gamma delta epsilon varepsilon zeta eta theta vartheta iota kappa varkappa lambda mu nu xi pi "
+    "varpi rho varrho sigma varsigma tau upsilon phi varphi chi psi omega "
+    "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
 )
 LETTERS = GREEK | _commands("ell hbar imath jmath")
 ACCENTS = _commands("vec hat widehat tilde widetilde dot ddot check breve underline overrightarrow")
@@ -23,33 +24,31 @@ FONTS = {
 FONT_SWITCHES = _commands("bf cal")
 TEXT = _commands("text mbox hbox textrm textnormal textit textbf textup textsf emph intertext shortintertext")
 UPRIGHT = _commands("mathrm operatorname mathop")
-FUNCTIONS = set(
-    [
-        "sin",
-        "cos",
-        "tan",
-        "cot",
-        "sec",
-        "csc",
-        "sinh",
-        "cosh",
-        "tanh",
-        "arcsin",
-        "arccos",
-        "arctan",
-        "exp",
-        "ln",
-        "log",
-        "det",
-        "tr",
-        "trace",
-        "Re",
-        "Im",
-        "adj",
-        "rank",
-        "diag",
-    ]
-)
+FUNCTIONS = {
+    "sin",
+    "cos",
+    "tan",
+    "cot",
+    "sec",
+    "csc",
+    "sinh",
+    "cosh",
+    "tanh",
+    "arcsin",
+    "arccos",
+    "arctan",
+    "exp",
+    "ln",
+    "log",
+    "det",
+    "tr",
+    "trace",
+    "Re",
+    "Im",
+    "adj",
+    "rank",
+    "diag",
+}
 
 SYNONYMS = {
     **dict.fromkeys(_commands("dfrac tfrac cfrac nicefrac sfrac flatfrac"), r"\frac"),
@@ -61,8 +60,8 @@ SYNONYMS = {
     r"\le": r"\leq", r"\leqslant": r"\leq", r"\ge": r"\geq", r"\geqslant": r"\geq", r"\ne": r"\neq", r"\lt": "<",
     r"\gt": ">", r"\simeq": r"\approx", r"\propto": r"\sim", r"\vert": "|", r"\Vert": r"\|", r"\lbrack": "[",
     r"\rbrack": "]", r"\lbrace": r"\{", r"\rbrace": r"\}", r"\lparen": "(", r"\rparen": ")", r"\ast": "*",
-    r"\dag": r"\dagger", r"\coloneqq": ":=", r"\coloneq": ":=", r"\triangleq": ":=", r"\Tr": r"\tr", r"\bar": r"\overline",
-    r"\dotproduct": r"\cdot", r"\vdot": r"\cdot", r"\cross": r"\times", r"\colon": ":", r"\sb": "_", r"\sp": "^",
+    r"\dag": r"\dagger", r"\coloneqq": ":=", r"\coloneq": ":=", r"\triangleq": ":=", r"\Tr": r"\tr",
+    r"\bar": r"\overline", r"\dotproduct": r"\cdot", r"\vdot": r"\cdot", r"\cross": r"\times", r"\colon": ":", r"\sb": "_", r"\sp": "^",
 }  # fmt: skip
 
 # Commands that change only the look, with the number of arguments that go with them.
@@ -119,42 +118,40 @@ IMPLICATIONS = _commands(
 SIGNS = {"+", "-", r"\pm", r"\mp"}
 PRODUCTS = {r"\cdot", r"\times", r"\otimes", "/", r"\div", "*"}
 OPERATORS = SIGNS | PRODUCTS
-CONNECTIVES = set(
-    [
-        "and",
-        "or",
-        "so",
-        "then",
-        "thus",
-        "hence",
-        "where",
-        "with",
-        "for",
-        "if",
-        "when",
-        "since",
-        "because",
-        "but",
-        "while",
-        "whereas",
-        "as",
-        "by",
-        "i.e.",
-        "therefore",
-        "gives",
-        "implies",
-        "iff",
-        "which",
-        "let",
-        "otherwise",
-        "also",
-        "that",
-        "such",
-        "whence",
-        "is",
-        "we",
-    ]
-)
+CONNECTIVES = {
+    "and",
+    "or",
+    "so",
+    "then",
+    "thus",
+    "hence",
+    "where",
+    "with",
+    "for",
+    "if",
+    "when",
+    "since",
+    "because",
+    "but",
+    "while",
+    "whereas",
+    "as",
+    "by",
+    "i.e.",
+    "therefore",
+    "gives",
+    "implies",
+    "iff",
+    "which",
+    "let",
+    "otherwise",
+    "also",
+    "that",
+    "such",
+    "whence",
+    "is",
+    "we",
+}
 
 KNOWN = (
     LETTERS | RELATIONS | ARROWS | IMPLICATIONS | OPERATORS | set(BRACKETS) | set(BRACKETS.values())

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
+from thetatex import limits
 from thetatex.errors import InputError
 from thetatex.models import catalogue
 from thetatex.models.calls import Call
@@ -87,7 +88,8 @@ class Fragment:
 
     @cached_property
     def latex(self) -> Latex:
-        fields = getattr(self, f"_{self.shape.template}")(self.shape)
+        with limits.time_limit(self._typesetter.model.seconds, f"printing {self.call}"):
+            fields = getattr(self, f"_{self.shape.template}")(self.shape)
         return self._fill([self.call.name, self.shape.template], **fields)
 
     def drawing(self) -> "Drawing | None":

@@ -15,6 +15,7 @@ _LINE, _LOOSE = 1.22, 0.4  # ems for a line, and between rows that have fraction
 _BRACKETS, _DOTS = 1.2, 1.8
 _SCALES = [1 - step / 20 for step in range(16)]
 _SHARES = [inf, 1, 1 / 2, 1 / 3, 1 / 4, 1 / 6]
+_MOST_CHARACTERS = 60_000  # more than any page holds
 _SMALLEST_WHOLE_PATTERN = 0.5
 Terms = tuple[str, ...]
 
@@ -41,7 +42,8 @@ def lay_out(grid: Grid, printer: Printer, style: Style, room: float) -> Layout:
     shrink = _SMALLEST_WHOLE_PATTERN if grid.is_pattern or must_be_whole else style.shrink
     attempts = [(scale, [inf], False) for scale in _SCALES if scale >= shrink - 0.01]
     attempts += [(scale, [inf] if grid.is_pattern else _SHARES, not must_be_whole) for scale in _SCALES]
-    for scale, shares, may_split in attempts:
+    is_hopeless = sum(len(term) for row in cells for terms in row for term in terms) > _MOST_CHARACTERS
+    for scale, shares, may_split in [] if is_hopeless else attempts:
         if len(cells) * _LINE * scale <= height:
             found = [_attempt(cells, room / scale, height / scale, share, gaps, may_split) for share in shares]
             if layout := min(filter(None, found), key=lambda layout: len(layout.blocks), default=None):
