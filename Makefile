@@ -63,6 +63,7 @@ clean:
 	@echo 'Installing thetatex into .venv'
 	@$(PYTHON) -m venv .venv
 	@$(PIP) --editable .
+	@$(RUN) compileall -q generator
 	@touch $@
 
 .venv/dev.installed: .venv/installed

@@ -38,6 +38,7 @@ class Ring:
         self.relations: list[Relation] = []
         self._unused = size
         self._fractions: dict[sp.Expr, Fraction] = {}
+        self._expressions: dict[object, sp.Expr] = {}
         self._roots: dict[sp.Expr, Fraction] = {}
         self._units: dict[tuple[sp.Expr, bool], tuple[Fraction, Fraction]] = {}
         for atom in sorted(found.free, key=sp.default_sort_key, reverse=True):
@@ -177,11 +178,16 @@ class Ring:
 
     def expression(self, polynomial: Poly) -> sp.Expr:
         """The polynomial as an expanded SymPy expression."""
-        terms = []
-        for powers, number in polynomial.terms():
-            factors = (x ** int(n) for x, n in zip(self.meanings, powers) if n)
-            terms.append(sp.Mul(sp.Rational(int(number.p), int(number.q)), *factors))
-        return sp.Add(*terms)
+        key = str(polynomial)
+        if key not in self._expressions:
+            terms = (sp.Rational(int(c.p), int(c.q)) * self._monomial(powers) for powers, c in polynomial.terms())
+            self._expressions[key] = sp.Add(*terms)
+        return self._expressions[key]
+
+    def _monomial(self, powers: tuple[int, ...]) -> sp.Expr:
+        if powers not in self._expressions:
+            self._expressions[powers] = sp.Mul(*(x ** int(n) for x, n in zip(self.meanings, powers) if n))
+        return self._expressions[powers]
 
     def parts(self, polynomial: Poly) -> tuple[Poly, Poly]:
         """Real and imaginary part, when every generator but i is real."""

@@ -13,8 +13,7 @@ from thetatex.models.calls import Call
 from thetatex.models.shapes import Grid
 from thetatex.reader.statements import Statement
 from thetatex.reader.syntax import Node
-from thetatex.typeset.fragments import split_call
-from thetatex.typeset.style import PLAIN
+from thetatex.typeset.style import PLAIN, split_call
 
 
 def _attempt(check: Callable[[], Finding | None]) -> Finding | None:

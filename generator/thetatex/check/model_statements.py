@@ -199,17 +199,15 @@ class Link:
             n.kind in ("ket", "applied") for n in self._nodes
         ):
             return None
-        findings = []
+        near: list[Finding] = []
         for call in self._knowledge.notation.statements:
             known = self._knowledge.shape(call)
             for chain in known.chains if isinstance(known, Statements) else []:
-                if chain.relations == (r"\sim",):
-                    findings.append(self._eigenvector(call, chain))
-                elif self._relation == "=" and self._left.kind != "ket":
-                    findings.append(self._equation(call, chain))
-        return min(
-            filter(None, findings), key=lambda f: (f.verdict is not Verdict.VERIFIED, len(f.marks)), default=None
-        )
+                finding = (self._eigenvector if chain.relations == (r"\sim",) else self._equation)(call, chain)
+                if finding and finding.verdict is Verdict.VERIFIED:
+                    return finding
+                near += filter(None, [finding])
+        return min(near, key=lambda finding: len(finding.marks), default=None)
 
     def _eigenvector(self, call: Call, chain: Chain) -> Finding | None:
         label, grid = chain.sides
@@ -232,6 +230,8 @@ class Link:
         return Finding(Verdict.WRONG, counted(len(marks)), str(call), marks) if len(marks) < len(a) else None
 
     def _equation(self, call: Call, chain: Chain) -> Finding | None:
+        if self._relation != "=" or self._left.kind == "ket":
+            return None
         expected = as_printed(self._knowledge, sp.ImmutableMatrix(plain(chain.sides[0]) - plain(chain.sides[1])))
         marks = list(self._factor_marks(chain))
         if any(mark is None for mark in marks) or marks:

@@ -3,9 +3,8 @@
 import os
 import signal
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 from thetatex import limits
@@ -56,23 +55,13 @@ def check_files(
         Source.read(preamble)
     if settings.model:
         load_model(settings.model)
-    whole = Report()
+    whole, real = Report(), cache(os.path.realpath)
+    seen: set[tuple[object, ...]] = set()
     for report in progress(_reports(list(dict.fromkeys(paths)), settings)):
-        # A file that another one includes is reported once, as it was first read.
-        seen = {entry.result.file for entry in whole.entries}
-        seen = {os.path.realpath(name) for name in seen}
-        fresh = {name for name in {entry.result.file for entry in report.entries} if os.path.realpath(name) not in seen}
-        known = (
-            {(e.result.line, e.result.verdict, e.result.reason, os.path.realpath(e.result.file)) for e in whole.entries}
-            if len(fresh) < len({e.result.file for e in report.entries})
-            else set()
-        )
-        whole.entries += [
-            e
-            for e in report.entries
-            if e.result.file in fresh
-            or (e.result.line, e.result.verdict, e.result.reason, os.path.realpath(e.result.file)) not in known
-        ]
+        # What one file has reported of another that it includes is not reported again.
+        keys = [(real(e.result.file), e.result.line, e.start, e.result.reason) for e in report.entries]
+        whole.entries += [entry for entry, key in zip(report.entries, keys) if key not in seen]
+        seen.update(keys)
         whole.refusals += report.refusals
         whole.flaws += report.flaws
         whole.files += report.files
@@ -85,6 +74,8 @@ def _reports(paths: list[Path], settings: Settings) -> Iterator[Report]:
     if min(cores, len(paths)) < 2:
         yield from map(work, paths)
         return
+    from concurrent.futures import BrokenExecutor, ProcessPoolExecutor  # late, because one file needs no pool
+
     pool = ProcessPoolExecutor(min(cores, len(paths)), initializer=_die_quietly)
     try:
         yield from pool.map(work, paths)

@@ -1,5 +1,6 @@
 """The `thetatex` command. Commands import what they need late, so that `--help` loads no mathematics."""
 
+import gc
 import os
 import signal
 import sys
@@ -77,4 +78,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    sys.exit(run(sys.argv[1:]))
+    # Loading SymPy makes many objects and no garbage, and the collector's usual pace costs a fifth of a short run.
+    gc.set_threshold(200_000, 20, 20)
+    status = run(sys.argv[1:])
+    gc.freeze()
+    sys.exit(status)

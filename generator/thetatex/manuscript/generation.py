@@ -16,7 +16,8 @@ from thetatex.models.calls import Call, parse_keywords, unbraced
 from thetatex.reader.expander import Expander, Expansion
 from thetatex.reader.index import PACKAGE, Entry, call_key, read_index
 from thetatex.reader.source import Source, Token
-from thetatex.typeset.environment import SUFFIX, Latex, Templates
+from thetatex.typeset.environment import SUFFIX, Templates
+from thetatex.typeset.escaping import Latex
 from thetatex.typeset.style import style_of_class
 
 if TYPE_CHECKING:

@@ -11,7 +11,7 @@ from thetatex import limits
 from thetatex.models.calls import Call
 from thetatex.models.catalogue import catalogue
 from thetatex.models.values import call_of
-from thetatex.typeset.environment import Latex
+from thetatex.typeset.escaping import Latex
 from thetatex.typeset.fragments import Fragment, Typesetter
 
 

@@ -61,7 +61,8 @@ SYNONYMS = {
     r"\gt": ">", r"\simeq": r"\approx", r"\propto": r"\sim", r"\vert": "|", r"\Vert": r"\|", r"\lbrack": "[",
     r"\rbrack": "]", r"\lbrace": r"\{", r"\rbrace": r"\}", r"\lparen": "(", r"\rparen": ")", r"\ast": "*",
     r"\dag": r"\dagger", r"\coloneqq": ":=", r"\coloneq": ":=", r"\triangleq": ":=", r"\Tr": r"\tr",
-    r"\bar": r"\overline", r"\dotproduct": r"\cdot", r"\vdot": r"\cdot", r"\cross": r"\times", r"\colon": ":", r"\sb": "_", r"\sp": "^",
+    r"\bar": r"\overline", r"\dotproduct": r"\cdot", r"\vdot": r"\cdot",
+    r"\cross": r"\times", r"\colon": ":", r"\sb": "_", r"\sp": "^",
 }  # fmt: skip
 
 # Commands that change only the look, with the number of arguments that go with them.

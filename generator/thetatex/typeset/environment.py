@@ -9,21 +9,12 @@ from typing import Any
 
 import jinja2
 from jinja2.sandbox import SandboxedEnvironment
-from pylatexenc.latexencode import unicode_to_latex
 
 from thetatex import files, limits
 from thetatex.errors import InputError, LimitError, ThetatexError
+from thetatex.typeset.escaping import Latex, escape
 
 SUFFIX = ".tex.j2"
-
-
-def escape(text: str) -> str:
-    """Text that LaTeX prints as it is."""
-    return str(unicode_to_latex(text, unknown_char_policy="replace", unknown_char_warning=False))
-
-
-class Latex(str):
-    """Text that is LaTeX already."""
 
 
 class _Loader(jinja2.BaseLoader):

@@ -14,11 +14,12 @@ from thetatex.models import catalogue
 from thetatex.models.calls import Call
 from thetatex.models.model import Model
 from thetatex.models.shapes import Answer, Chain, Expression, Gallery, Grid, Plot, Shape, Side, Statements, Table
-from thetatex.typeset.environment import SUFFIX, Latex, Templates
+from thetatex.typeset.environment import SUFFIX, Templates
+from thetatex.typeset.escaping import Latex
 from thetatex.typeset.layout import lay_out
 from thetatex.typeset.measure import breakable, width, wrap
 from thetatex.typeset.printer import Printer, joined
-from thetatex.typeset.style import BRACKETS, PLAIN, Style
+from thetatex.typeset.style import BRACKETS, PLAIN, Style, split_call
 
 if TYPE_CHECKING:
     from thetatex.typeset.figures import Drawing
@@ -26,13 +27,6 @@ if TYPE_CHECKING:
 _BETWEEN = 2.4  # ems between two statements on a line
 _COLUMN_GAP = 1.2
 _LONG_TABLE = 20  # rows from which a table may break across pages
-
-
-def split_call(call: Call, style: Style) -> tuple[Call, Style]:
-    """The call without its options of typesetting, and the style with them."""
-    options = {key: text for key, text in call.keywords if key in Style.OPTIONS}
-    rest = tuple((key, text) for key, text in call.keywords if key not in options)
-    return replace(call, keywords=rest), style.with_options(options)
 
 
 class Typesetter:

@@ -8,6 +8,7 @@ from typing import Any
 import sympy as sp
 from sympy.printing.latex import LatexPrinter
 
+from thetatex.algebra.residual import Memo
 from thetatex.algebra.signs import is_sign
 from thetatex.models.shapes import Label, Terms
 from thetatex.typeset.symbols import latex_name
@@ -48,6 +49,7 @@ class Printer(LatexPrinter):  # type: ignore[misc]
         self._coefficient, self._names, self._variable = coefficient + "_", names or {}, variable
         self._texts: dict[sp.Basic, str] = {}
         self._terms: dict[sp.Expr, tuple[str, str]] = {}
+        self._factor_keys: Memo[sp.Expr, tuple[Any, ...]] = Memo(self._factor_key)
         self._keys: dict[sp.Expr, tuple[Any, ...]] = {}
 
     def _print(self, expression: Any, **settings: Any) -> str:
@@ -66,7 +68,16 @@ class Printer(LatexPrinter):  # type: ignore[misc]
         if isinstance(expression, Terms):
             return [term for part in expression.args for term in self.ordered(part)]
         terms = sp.Add.make_args(expression)
+        # The terms of a large metric differ in their coefficients alone, which is quick to see.
+        coefficients = {self._coefficient_of(term): term for term in terms}
+        if len(coefficients) == len(terms) and () not in coefficients and self._variable is None:
+            return [coefficients[key] for key in sorted(coefficients)]
         return sorted(terms, key=self._term_key) if len(terms) > 1 else list(terms)
+
+    def _coefficient_of(self, term: sp.Expr) -> tuple[Any, ...]:
+        symbols = [factor for factor in sp.Mul.make_args(term) if factor.is_Symbol]
+        found = list(filter(self._is_coefficient, symbols))
+        return _natural(found[0].name) if len(found) == 1 and not any(map(is_sign, symbols)) else ()
 
     def _is_coefficient(self, base: sp.Expr) -> bool:
         return bool(base.is_Symbol and base.name.startswith(self._coefficient))
@@ -126,7 +137,7 @@ class Printer(LatexPrinter):  # type: ignore[misc]
         if bare and number == 1 and len(factors) == 1:
             return self._print(factors[0])
         parts = [str(number)] * (number != 1 or not factors)
-        for factor in sorted(factors, key=self._factor_key):
+        for factor in sorted(factors, key=self._factor_keys.__getitem__):
             text = self._print(factor)
             text = _bracketed(text) if factor.is_Add or factor.is_Mul or isinstance(factor, Terms) else text
             if parts and text[0].isdigit():
@@ -202,10 +213,10 @@ def _is_long(factor: sp.Expr) -> bool:
 
 @cache
 def _degree(expression: sp.Expr) -> float:
-    if not expression.free_symbols or is_sign(expression):
-        return 0
     if expression.is_Mul:
         return sum(map(_degree, expression.args))
     if expression.is_Add:
         return max(map(_degree, expression.args))
-    return _degree(expression.base) * float(expression.exp) if expression.is_Pow and expression.exp.is_Rational else 1
+    if expression.is_Pow and expression.exp.is_Rational:
+        return _degree(expression.base) * float(expression.exp)
+    return int(bool(expression.free_symbols) and not is_sign(expression))

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from thetatex.errors import InputError
-from thetatex.models.calls import bare_name, parse_keywords, unbraced
+from thetatex.models.calls import Call, bare_name, parse_keywords, unbraced
 
 BRACKETS = {"square": ("[", "]"), "round": ("(", ")"), "curly": (r"\{", r"\}"), "none": (".", ".")}
 _POINTS = {"pt": 1.0, "bp": 1.00375, "mm": 2.84528, "cm": 28.4528, "in": 72.27, "": 1.0}
@@ -57,6 +57,13 @@ class Style:
             if 20 <= points <= 16_000:
                 return points
         raise InputError(rf"{key} must be a length of at least 20pt, such as 8cm or 0.5\linewidth, not {text}")
+
+
+def split_call(call: Call, style: Style) -> tuple[Call, Style]:
+    """The call without its options of typesetting, and the style with them."""
+    options = {key: text for key, text in call.keywords if key in Style.OPTIONS}
+    rest = tuple((key, text) for key, text in call.keywords if key not in options)
+    return replace(call, keywords=rest), style.with_options(options)
 
 
 def _names(text: str) -> dict[str, str]:

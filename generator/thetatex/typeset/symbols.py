@@ -7,7 +7,7 @@ import sympy as sp
 from thetatex.models.calls import bare_name
 from thetatex.models.shapes import Label
 from thetatex.reader.vocabulary import LETTERS
-from thetatex.typeset.environment import escape
+from thetatex.typeset.escaping import escape
 
 _NAME = re.compile(r"([A-Za-z]+?)(?:(\d+)|_([A-Za-z0-9,+-]+))?('*)")
 _IN_WORDS = {"'": "_prime_", "+": "_plus_", "-": "_minus_", "±": "_pm_"}

@@ -1,5 +1,7 @@
 """Objects for spectra and positivity: the two-level model, and the polynomial q with Θ = M_1 q(H)."""
 
+from functools import cache
+
 import sympy as sp
 
 from thetatex.algebra.determinants import leading_minors
@@ -24,10 +26,18 @@ def _matrix(N: int) -> sp.Matrix:
     return sp.Matrix(sp.SparseMatrix(N, N, hamiltonian(N)))
 
 
+def _in_sines(expression: sp.Expr) -> sp.Expr:
+    """With whichever of sin² and cos² makes it shorter."""
+    sine, cosine = sp.sin(PHI) ** 2, sp.cos(PHI) ** 2
+    forms = (sp.expand(sp.expand(expression).xreplace({a: 1 - b})) for a, b in ((sine, cosine), (cosine, sine)))
+    return min(forms, key=sp.count_ops)
+
+
+@cache
 def _two_levels() -> tuple[sp.Expr, sp.Matrix, sp.Matrix]:
     """The energy, and the right and left eigenvectors, at N = 2 and λ = cos φ with 0 < φ < π."""
     H = _matrix(2).xreplace({LAMBDA: sp.cos(PHI)})
-    gap = sp.sqrt(sp.trigsimp(sp.expand(H[0, 1] * H[1, 0]))).xreplace({sp.Abs(sp.sin(PHI)): sp.sin(PHI)})
+    gap = sp.sqrt(_in_sines(H[0, 1] * H[1, 0])).xreplace({sp.Abs(sp.sin(PHI)): sp.sin(PHI)})
     energy = H.trace() / 2 + PLUS_MINUS * gap
     right, left = (sp.Matrix([-A[0, 1], A[0, 0] - energy]) for A in (H, H.T))
     residuals = [*(H * right - energy * right), *(H.T * left - energy * left)]
@@ -35,6 +45,7 @@ def _two_levels() -> tuple[sp.Expr, sp.Matrix, sp.Matrix]:
     return energy, right, left
 
 
+@cache
 def _spectral_metric() -> sp.Matrix:
     upper, lower = (vector * vector.T for vector in branches(_two_levels()[2]))
     return sp.Matrix(2, 2, lambda i, k: lower[i, k] * (upper[i, k] / lower[i, k] * _WEIGHTS[0] + _WEIGHTS[1]))
@@ -54,7 +65,7 @@ def eigenvectors(model: Model) -> Statements:
 
 
 def _inner_product(first: sp.Matrix, second: sp.Matrix) -> Expression:
-    upper, lower = (sp.trigsimp(sp.expand(value)) for value in branches(first.dot(second)))
+    upper, lower = (_in_sines(value) for value in branches(first.dot(second)))
     require(equal(upper, lower), "both levels at N = 2 have the same inner product")
     return Expression(upper)
 
