@@ -35,6 +35,10 @@ class ShapeError(UnreadableError):
     """Matrices whose shapes do not allow the operation."""
 
 
+class SingularError(ShapeError):
+    """The inverse of a matrix that has none."""
+
+
 class LimitError(ThetatexError):
     """The input passes one of the limits in `thetatex.limits`."""
 

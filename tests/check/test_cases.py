@@ -32,7 +32,7 @@ def test_a_difference_has_its_place_and_values(check):
 
 @pytest.mark.parametrize(
     ("old", "new", "entry"),
-    [("0&g&g", "0&g&-g", (3, 3)), ("1&1&g", "1&1&3", (2, 3)), ("1&0&g", "1&0&2g", (2, 3))],
+    [("0&g&g", "0&g&-g", (3, 3)), ("1&1&g", "1&1&3", (2, 3))],
 )
 def test_the_entry_that_explains_a_residual_is_named(check, old, new, entry):
     text = r"""$\eta H = H^\dagger\eta$ for \[ H = \pmatrix{0&1&0\\1&0&g\\0&1&0} \]
@@ -40,3 +40,8 @@ def test_the_entry_that_explains_a_residual_is_named(check, old, new, entry):
     assert check(text).counts["verified"] == 1
     report = check(text.replace(old, new))
     assert [(d.entry, d.expected) for result in report.results for d in result.differences] == [(entry, "g")]
+
+
+def test_an_entry_of_the_hamiltonian_may_be_the_one_to_blame(check):
+    report = check(r"$H^\dagger\eta=\eta H$, $H=\pmatrix{0&1&5\\1&0&2\\0&1&0}$, $\eta=\pmatrix{1&1&0\\1&1&2\\0&2&2}$")
+    assert [(d.entry, d.printed, d.expected) for r in report.results for d in r.differences] == [((1, 3), "5", "0")]

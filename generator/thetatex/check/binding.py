@@ -104,6 +104,10 @@ class Binder:
     def _foreign(self) -> set[sp.Symbol]:
         return self._knowledge.foreign(sp.Tuple(*self._printed.symbols))
 
+    def _may_be_unperturbed(self) -> bool:
+        names = {symbol.name for symbol in self._printed.symbols}
+        return bool(self._notation.unperturbed) and names.isdisjoint(self._knowledge.symbols)
+
     def _sizes(self) -> list[int]:
         (height, width), cut = self._printed.size, self._printed.cut
         sizes = [height] if not cut & {"top", "bottom"} else [width] if not cut & {"left", "right"} else []
@@ -142,7 +146,7 @@ class Binder:
         if (
             len(self._knowledge.arguments[lettered.object]) == 2
             and not lettered.arguments
-            and self._notation.unperturbed
+            and self._may_be_unperturbed()
         ):
             variants.append(dict(self._notation.unperturbed))
         for call, grid in self._grids(call.with_keywords(**variant) for variant in variants for call in calls):
@@ -161,7 +165,7 @@ class Binder:
             except UnreadableError:
                 continue
         calls = [call for call in calls if after_arrow or call.name not in self._notation.steps]
-        if self._notation.unperturbed and self._printed.symbols.isdisjoint(self._knowledge.model.parameters):
+        if self._may_be_unperturbed():
             calls += [
                 call.with_keywords(**self._notation.unperturbed)
                 for call, grid in self._grids(calls)
@@ -203,7 +207,9 @@ class Binder:
 
     def _solves(self, H: sp.MatrixBase) -> bool:
         theta = self._theta(H)
-        is_readable = not self._printed.unreadable and not theta.is_zero_matrix
+        # A parameter that H has lost by being fixed must not pass for a free coefficient.
+        fixed = (self._knowledge.model.parameters.keys() - H.free_symbols) & theta.free_symbols
+        is_readable = not (self._printed.unreadable or theta.is_zero_matrix or (fixed and not H.free_symbols))
         return is_readable and residuals.residual(H, theta) == {} and residuals.is_hermitian(theta)
 
     def _at_special_values(self, lettered: Lettered, match: Match, H: sp.MatrixBase | None) -> Finding | None:

@@ -1,34 +1,27 @@
 """Walk through a document and give each formula its findings."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 from thetatex import limits
 from thetatex.check import metric_pairs, model_check, prose
-from thetatex.check.findings import Finding, computing, unchecked
+from thetatex.check.context import Context
+from thetatex.check.directives import Directives, is_ignored
+from thetatex.check.findings import Checked, Finding, computing, unchecked
 from thetatex.check.links import Chain
 from thetatex.check.model_meaning import Knowledge
 from thetatex.check.naming import Definition, defined_name
 from thetatex.check.results import Verdict
-from thetatex.check.scope import Binding, Scope
+from thetatex.check.scope import Scope
 from thetatex.check.sides import Side
 from thetatex.errors import InputError, LimitError, ThetatexError, UnreadableError
-from thetatex.models.calls import Call, parse_keywords
+from thetatex.models.calls import parse_keywords
 from thetatex.models.model import Model
 from thetatex.reader import operations as ops
-from thetatex.reader.document import Boundary, Document, Formula
-from thetatex.reader.source import Token
+from thetatex.reader.document import MATHS, Boundary, Document, Formula
+from thetatex.reader.expander import PROBLEM
 from thetatex.reader.statements import Statement, read_statements
 from thetatex.reader.syntax import Name, Node
 from thetatex.typeset.style import PLAIN
-
-_GENERATED = "%generated "
-
-
-@dataclass
-class Checked:
-    formula: Formula
-    statements: list[Statement] = field(default_factory=list)
-    findings: list[Finding] = field(default_factory=list)
 
 
 class Checker:
@@ -48,7 +41,7 @@ class Checker:
         self._printed: list[
             tuple[metric_pairs.Printed, Checked, int | None]
         ] = []  # with the finding that it may replace
-        self._waiting: list[Token] = []  # directives whose matrix is still to come
+        self._directives = Directives(self._knowledge)
 
     def _renames(self) -> dict[str, str]:
         try:
@@ -74,7 +67,7 @@ class Checker:
             else:
                 self._formula(position)
                 position += 1
-        self.flaws += [InputError("no matrix follows this directive", *token.place) for token in self._waiting]
+        self.flaws += self._directives.flaws
         for printed, checked, index in self._printed:
             if index is not None:
                 self._pair(printed, checked, index)
@@ -85,23 +78,23 @@ class Checker:
         formula = checked.formula
         scope.paragraph = formula.paragraph
         scope.saw_formula()
-        directives = [token.text for token in (*formula.directives, *formula.tokens) if token.text[0] == "%"]
-        if "%ignore" in directives:
+        if is_ignored(formula):
             checked.findings = []
             self._forget(checked)
             return
         self._continue_previous(position)
-        self._note_prose(checked)
+        context = Context(self._checked, position)
+        context.apply(scope)
         try:
             with limits.time_limit(self._seconds, "it"):
-                directed = self._directed(checked)
+                directed = self._directives.findings(checked)
                 for number, statement in enumerate(checked.statements):
-                    self._statement(checked, statement, directed, self._distrusted(position, number))
+                    self._statement(checked, statement, directed, context.distrusted(number))
                 checked.findings += directed.values()
         except LimitError as error:
             checked.findings.append(unchecked(error.cause))
             self._forget(checked)
-        if not checked.findings and (formula.display or any(token.text.startswith("!!") for token in formula.tokens)):
+        if not checked.findings and (formula.display or any(t.text.startswith(PROBLEM) for t in formula.tokens)):
             sides = [side for statement in checked.statements for side in statement.sides if side is not None]
             cause = next((side.text for side in sides if side.kind == "unreadable"), "it states no equation")
             has_matrix = self._knowledge and any(side.kind == "matrix" for side in sides)
@@ -118,82 +111,9 @@ class Checker:
         if position and checked.statements and previous.statements and checked.statements[0].sides[0] is None:
             before = checked.formula.before.rstrip()
             last = next((side for side in reversed(previous.statements[-1].sides[-2:]) if side is not None), None)
-            is_adjacent = before.endswith("\ufffc") and previous.formula.display and checked.formula.display
+            is_adjacent = before.endswith(MATHS) and previous.formula.display and checked.formula.display
             if is_adjacent and last is not None and not last.contains("dots"):
                 checked.statements[0].sides[0] = last
-
-    def _note_prose(self, checked: Checked) -> None:
-        """`Let $A$ be ...` takes its old meaning from a letter."""
-        if checked.formula.display or not checked.statements:
-            return
-        mentions = [s for s in checked.statements if not s.relations or s.relations[0] == r"\in"]
-        for statement in mentions:
-            if (name := defined_name(statement.sides[0])) is None:
-                continue
-            if statement.relations or prose.introduces(checked.formula):
-                self._scope.forget(name)
-            if prose.names_an_object(checked.formula) and self._scope.lookup(name) is None:
-                self._scope.bind(name, Binding())
-
-    def _distrusted(self, position: int, number: int) -> dict[Name, str]:
-        """The names whose earlier meaning may not apply in this statement."""
-        checked = self._checked[position]
-        formula, statement = checked.formula, checked.statements[number]
-        if not statement.relations:
-            return {}
-        later = (
-            checked.statements[number + 1 :] if any(w in statement.remarks for w in ("where", "with", "for")) else []
-        )
-        if prose.is_explained_later(formula):
-            following = [
-                c for c in self._checked[position + 1 : position + 6] if c.formula.paragraph == formula.paragraph
-            ]
-            later += [s for c in following[: formula.trail.count("\ufffc")] for s in c.statements]
-        reasons = {
-            name: f"{name} is given a meaning after this formula" for s in later if (name := defined_name(s.sides[0]))
-        }
-        if prose.is_general(formula):
-            sentence = self._checked[max(0, position - formula.lead.count("\ufffc")) : position + 1]
-            fresh = {
-                defined_name(s.sides[0])
-                for c in sentence
-                for s in c.statements
-                if s is not statement and s.relations[:1] == ["="]
-            }
-            names = {node.name for side in statement.sides if side for node in side.walk() if node.name}
-            reasons |= {name: f"{name} may stand for any matrix in this sentence" for name in names - fresh}
-        return reasons
-
-    def _directed(self, checked: Checked) -> dict[Node, Finding]:
-        """The findings for the matrices that a directive or a call names."""
-        formula = checked.formula
-        sides = [side for statement in checked.statements for side in statement.sides if side is not None]
-        matrices = [node for side in sides for node in side.walk(into_matrices=False) if node.kind == "matrix"]
-        waiting: list[tuple[Token, Token | None]] = [(token, None) for token in (*self._waiting, *formula.directives)]
-        for index, token in enumerate(formula.tokens):
-            if token.text[0] == "%":
-                waiting.append((token, next((t for t in formula.tokens[index:] if t.text[0] not in "% "), token)))
-        self._waiting = []
-        found: dict[Node, Finding] = {}
-        for token, start in waiting:
-            after = (
-                m for m in matrices if start is None or (m.span.source is start.source and m.span.end > start.start)
-            )
-            matrix = next((m for m in after if m not in found), None)
-            is_generated = token.text.startswith(_GENERATED)
-            if matrix is None:
-                self._waiting += [] if is_generated else [token]
-            elif self._knowledge is None:
-                found |= {} if is_generated else {matrix: unchecked("its directive needs --model")}
-            else:
-                try:
-                    call = Call.parse(token.text.removeprefix(_GENERATED).removeprefix("%"))
-                    if model_check.is_matrix_call(self._knowledge, call) or not is_generated:
-                        found[matrix] = model_check.by_directive(self._knowledge, matrix, call)
-                except InputError as error:
-                    self.flaws.append(InputError(error.cause, *token.place))
-                    found[matrix] = unchecked(error.cause)
-        return found
 
     def _statement(
         self, checked: Checked, statement: Statement, directed: dict[Node, Finding], distrusted: dict[Name, str]

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from thetatex.check.results import Verdict
 from thetatex.errors import ThetatexError, UnreadableError
 from thetatex.models.calls import Call
+from thetatex.reader.document import Formula
 from thetatex.reader.source import Span
+from thetatex.reader.statements import Statement
 from thetatex.reader.syntax import Node
 
 _LONGEST = 160
@@ -37,6 +39,13 @@ class Finding:
         if doubts and self.verdict in (Verdict.WRONG, Verdict.CONDITIONAL):
             return replace(unchecked(f"it fails as read, but {doubts[0]}"), subject=self.subject)
         return self
+
+
+@dataclass
+class Checked:
+    formula: Formula
+    statements: list[Statement]
+    findings: list[Finding] = field(default_factory=list)
 
 
 def unchecked(reason: str) -> Finding:

@@ -10,9 +10,10 @@ from thetatex.check.naming import Definition, Naming
 from thetatex.check.results import Verdict
 from thetatex.check.scope import Scope
 from thetatex.check.sides import Side, compare_sides
-from thetatex.errors import ShapeError, UnreadableError
+from thetatex.errors import ShapeError, SingularError, UnreadableError
 from thetatex.reader import operations as ops
 from thetatex.reader.document import Formula
+from thetatex.reader.evaluation import STAR_DOUBT
 from thetatex.reader.statements import Statement
 from thetatex.reader.syntax import Name, Node
 from thetatex.reader.vocabulary import EQUALITIES, INEQUALITIES
@@ -67,7 +68,9 @@ class Chain:
 
     def _decide(self, left: Side, right: Side, relation: str, is_first: bool) -> Finding:
         for side in (left, right) if is_first else (right,):
-            if isinstance(side.failure, ShapeError):
+            # A text may try to invert a singular matrix to show the division by zero on the other side.
+            is_shown = isinstance(side.failure, SingularError) and left.failure and right.failure
+            if isinstance(side.failure, ShapeError) and not is_shown:
                 return self._mismatch(side.failure, [side])
         if failure := left.failure or right.failure:
             return (self._equation(left.node, right.node) if relation == "=" else None) or unchecked(failure.cause)
@@ -79,9 +82,24 @@ class Chain:
         except UnreadableError as error:
             return unchecked(error.cause)
         nodes = [*left.node.walk(), *right.node.walk()]
+        if finding.verdict is not Verdict.VERIFIED and STAR_DOUBT in self._meaning.doubts:
+            finding = self._with_star_as_conjugate(left.node, right.node, relation, finding)
         if self._meaning.swapped_letters and _says_only_that_letters_commute(nodes):
             return unchecked("it says that two letters commute, so they may be operators")
         return finding.doubted([*self._meaning.doubts, *self._doubts(left, nodes, relation)])
+
+    def _with_star_as_conjugate(self, left: Node, right: Node, relation: str, as_adjoint: Finding) -> Finding:
+        meaning = self._meaning
+        meaning.star = "conjugate"
+        try:
+            sides = Side.of(left, meaning), Side.of(right, meaning)
+            with computing():
+                other = as_adjoint if any(side.failure for side in sides) else compare_sides(meaning, *sides, relation)
+        except UnreadableError:
+            other = as_adjoint
+        meaning.star = ""
+        meaning.doubts = [doubt for doubt in meaning.doubts if doubt != STAR_DOUBT]
+        return other if other.verdict is not Verdict.WRONG else as_adjoint
 
     def _doubts(self, left: Side, nodes: list[Node], relation: str) -> Iterator[str]:
         if self._meaning.swapped_letters:

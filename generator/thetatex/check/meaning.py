@@ -73,6 +73,8 @@ class Meaning(Evaluator):
             return binding.value
         if name.base in _IDENTITIES and not (name.label or name.primes):
             return self._identity(name)
+        if self.in_cell and name == Name("mathbf{1}"):
+            return sp.S.One
         if name.base in _ZEROS:
             return sp.S.Zero
         if (constant := self._constant(name)) is not None:
@@ -155,7 +157,7 @@ class Meaning(Evaluator):
         """The letters that stand somewhere without a bracket after them, and nowhere look like a function."""
         applied = [node for node in self.nodes if node.kind == "applied"]
         heads = {id(node.children[0]) for node in applied}
-        functions = {node.head for node in applied if not _is_compound(node.children[1])}
+        functions = {node.head for node in applied if not _is_compound(node.children[1]) and not _is_inside(node)}
         return {node.name for node in self.nodes if node.name and id(node) not in heads} - functions
 
     def applied(self, node: Node) -> tuple[Value, Value]:
@@ -170,7 +172,7 @@ class Meaning(Evaluator):
             return sp.S.One, self.name(name).xreplace(dict(zip(binding.parameters, arguments)))
         is_constant = name == _I or (name.base in _IDENTITIES and brackets.contains("matrix"))
         in_entry = self.in_cell and _is_compound(brackets) and name.base not in _USUAL_FUNCTIONS
-        if is_constant or in_entry or name in self._factors:
+        if is_constant or in_entry or (name in self._factors and binding is None):
             return super().applied(node)
         return sp.S.One, self.function_value(node)
 
@@ -219,6 +221,12 @@ class Unknowns(Meaning):
 
 def _is_compound(brackets: Node) -> bool:
     return len(brackets.children) == 1 and brackets.children[0].kind == "sum"
+
+
+def _is_inside(applied: Node) -> bool:
+    """A function is not its own argument: μ(2μ) is a product."""
+    parts = list(applied.children[1].walk())
+    return any(part.name == applied.head for part in parts) and not any(part.kind == "applied" for part in parts)
 
 
 def _may_be_vector(node: Node) -> bool:

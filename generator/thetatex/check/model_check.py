@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from thetatex.check.binding import Binder
 from thetatex.check.findings import Finding, computing, unchecked
@@ -49,17 +50,23 @@ def lone_matrix(knowledge: Knowledge, statement: Statement) -> Finding | None:
 
 def link(knowledge: Knowledge, statement: Statement, number: int) -> Finding | None:
     (left, right), relation = statement.sides[number : number + 2], statement.relations[number]
-    for matrix, other in ((right, left), (left, right)):
-        is_named = other is None or defined_name(other) or knowledge.lettered(other)
-        if matrix is not None and matrix.kind == "matrix" and is_named and relation in ("=", ":=", r"\equiv", r"\sim"):
-            if other is not None and other.kind == "ket":
-                break
-            return _attempt(lambda m=matrix, o=other: _matrix(knowledge, statement, m, o, relation))  # type: ignore[misc]
+    for matrix, other in ((right, left), (left, right)) if relation in ("=", ":=", r"\equiv", r"\sim") else ():
+        if matrix is not None and _can_be_bound(knowledge, matrix, other):
+            return _attempt(partial(_matrix, knowledge, statement, matrix, other, relation))
     if left is None or right is None:
         return None
     checks = Link(knowledge, left, relation, right)
     kinds = (checks.known_statement, checks.energies, checks.objects, checks.positivity, checks.relation)
     return next(filter(None, map(_attempt, kinds)), None)
+
+
+def _can_be_bound(knowledge: Knowledge, side: Node, other: Node | None) -> bool:
+    """A plain matrix beside any name, or an expression in explicit matrices beside one of the model's names."""
+    if side.kind == "matrix":
+        return other is None or bool(other.kind != "ket" and (defined_name(other) or knowledge.lettered(other)))
+    if not knowledge.lettered(other) or any(map(knowledge.lettered, side.walk(into_matrices=False))):
+        return False
+    return any(node.kind == "matrix" or node.text == "diag" for node in side.walk())
 
 
 def _matrix(

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from thetatex.algebra.factoring import tidy
 from thetatex.check.findings import Mark, computing
 from thetatex.check.model_meaning import Knowledge, ModelMeaning, as_printed
 from thetatex.errors import UnreadableError
@@ -20,12 +21,28 @@ class PrintedMatrix:
     def __init__(self, node: Node, knowledge: Knowledge):
         self.node, self._knowledge = node, knowledge
         self._meaning = ModelMeaning(knowledge, [node])
-        self._meaning.in_cell = True
-        self.cells, self.cut = _without_dots(node.cells)
         self.unreadable: dict[tuple[int, int], str] = {}
-        self.values = [[self._value(i, k) for k in range(len(row))] for i, row in enumerate(self.cells)]
+        self._scale: sp.Expr | None = sp.S.One  # of the cells, or None if an entry is more than one cell
+        if node.kind == "matrix":
+            self._meaning.in_cell = True
+            self.cells, self.cut = _without_dots(node.cells)
+            self.values = [[self._value(i, k) for k in range(len(row))] for i, row in enumerate(self.cells)]
+        else:
+            self._from_expression()
         self.size = len(self.cells), len(self.cells[0])
         self.symbols = {s for row in self.values for value in row if value is not None for s in value.free_symbols}
+
+    def _from_expression(self) -> None:
+        """A multiple of a matrix, a sum of several, or diag(...)."""
+        value = ops.as_square(self._meaning.checked(self.node), "place in a model")
+        self.values, self.cut = value.tolist(), frozenset()
+        self.cells, self._scale = [[self.node] * value.cols] * value.rows, None
+        inner = [part for part in self.node.walk() if part.kind == "matrix"]
+        if len(inner) == 1 and self.node.kind in ("product", "signed", "fraction"):
+            cells = self._meaning.checked(inner[0])
+            scale = next((tidy(a / b) for a, b in zip(value, cells) if b != 0), sp.S.Zero)
+            if scale != 0 and cells.shape == value.shape and all(map(self._knowledge.equal, value, scale * cells)):
+                self.cells, self._scale = list(map(list, inner[0].cells)), scale
 
     def _value(self, i: int, k: int) -> sp.Expr | None:
         if self.cells[i][k].kind == "blank":
@@ -111,13 +128,14 @@ class PrintedMatrix:
         cell = self.cells[place[0]][place[1]]
         entry = place[0] + offset[0] + 1, place[1] + offset[1] + 1
         if expected is None:
-            return Mark(cell, entry, "", True)
+            return Mark(cell, entry, "", self._scale == 1)
         # An entry is corrected in the symbols that the matrix is written in.
         if not expected.free_symbols <= self.symbols and self._knowledge.related[expected].free_symbols <= self.symbols:
             expected = self._knowledge.related[expected]
-        functions = {s: Label(s.name) for s in expected.free_symbols if "(" in s.name}
-        text = self._knowledge.printer.doprint(expected)
-        return Mark(cell, entry, text, not functions, self._focus(cell, expected))
+        expected = expected if self._scale in (None, 1) else tidy(expected / self._scale)
+        return Mark(
+            cell, entry, self._knowledge.printer.doprint(expected), self._scale is not None, self._focus(cell, expected)
+        )
 
     def _focus(self, node: Node, expected: sp.Expr) -> Node:
         """The innermost part whose value occurs nowhere in the expected entry."""

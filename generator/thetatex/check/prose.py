@@ -15,6 +15,7 @@ _FALSE_ON_PURPOSE = _words(
     r"|n't (?:true|hold)|undefined|never (?:true|hold)|cannot (?:hold|be|have)|can't|tempting|whether"
     r"|would (?:be|have|give|get|mean|imply|need)"
 )
+_DENIED = re.compile(r"(?:\bnot|n't|\bnever|\bnor)(?: \w+){0,2}\s*$")
 _OTHER_ARITHMETIC = _words(
     r"mod\b|modul(?:o|ar arith)|[bp]mod|finite field|characteristic (?:two|\d)"
     r"|binary|boolean|tropical|base[ -](?:\d|two)|GF\b"
@@ -24,11 +25,13 @@ _GENERAL = _words(
     r"if\b|iff\b|suppos|assum|unless|whenever|any\b|every\b|arbitrary|in general|generic|such that|for all|for some"
     r"|is called|we say|satisf(?:y|ying)\b|there (?:is|are|exists?)"
     r"|an? (?:[\w-]+ ){0,3}(?:matrix|vector|operator) (?:\W+ )?(?:with|whose|for which)"
+    r"|^\W*(?:an?|each) (?:[\w-]+ ){1,2}(?:matrix|operator) (?!comput|calcul|multipl|product)"
 )
 _OBJECT = r"(?:matri(?:x|ces)|(?:eigen)?vectors?|operators?|transformations?|maps?|functions?)"
 _FILLER = rf"[\s,{MATHS}-]|and\b"
 _INTRODUCED = re.compile(
-    rf"\b(?:an?|any|every|each|some|all|another|other|arbitrary|two|new|different)\s+(?:[\w{MATHS}-]+\s+){{0,3}}{_OBJECT}(?:{_FILLER})*$",
+    rf"\b(?:an?|any|every|each|some|all|another|other|arbitrary|two|new|different)\s+"
+    rf"(?:(?:[\w{MATHS}-]+\s+){{0,3}}{_OBJECT}|(?:[\w-]+\s+)?(?!(?:of|for|to|in|by|with|on|from)\b)[\w-]+)(?:{_FILLER})*$",
     re.IGNORECASE,
 )
 _NOT_A_NUMBER = re.compile(rf"\b{_OBJECT}(?:{_FILLER})*$", re.IGNORECASE)
@@ -49,12 +52,11 @@ _DEFINING = _words(r"let\b|defin|set\b|put\b|take|taking|consider|now\b|where|ch
 
 def hedges(formula: Formula, remarks: str, is_bare: bool = False) -> list[str]:
     """Reasons why a formula that fails may be no misprint. A bare `0 = 1` needs only a cue in its paragraph."""
-    nearby = f"{formula.before if is_bare else formula.lead} {formula.trail} {remarks}"
-    following = formula.after[len(formula.trail) :][:120]
-    found = []
-    if cue := _FALSE_ON_PURPOSE.search(nearby) or _FALSE_ON_PURPOSE.search(
-        following.partition(". ")[2].partition(". ")[0] or following
-    ):
+    rest = formula.after[len(formula.trail) :]
+    next_sentence = rest.lstrip(".?! ").partition(". ")[0][:120]
+    nearby = f"{formula.before if is_bare else formula.lead} {formula.trail} {remarks} {next_sentence}"
+    found = ["it stands in a question"] if (formula.trail[-1:] + rest[:1]).count("?") else []
+    if cue := _FALSE_ON_PURPOSE.search(nearby) or _DENIED.search(formula.lead):
         found.append(f'the text says "{cue[0].strip()}…", so it may be false on purpose')
     if cue := _OTHER_ARITHMETIC.search(f"{formula.before} {formula.trail} {remarks}"):
         found.append(f'the text says "{cue[0]}", so the arithmetic may not be the usual one')

@@ -127,7 +127,7 @@ def _interval(model: Model, parameter: sp.Symbol, text: str) -> tuple[float, flo
 
 @COMMON.add(largest=40)
 def exceptional(model: Model, N: int, *, range: str = "", digits: str = "6") -> Shape:
-    """The exceptional points in the range of the one open parameter; with several, where levels meet."""
+    """The exceptional points of one open parameter; with several, where levels meet."""
     matrix = model.hamiltonian(N)
     if len(matrix.free_symbols) != 1:
         conditions = [chain(condition, "=", 0) for condition in meeting_conditions(matrix)]

@@ -20,6 +20,7 @@ _SCALAR_FUNCTIONS: dict[str, Callable[[sp.Expr], sp.Expr]] = {
     "arccos": sp.acos, "arctan": sp.atan, "ln": sp.log,
 }  # fmt: skip
 _CONSTANTS = {"i": sp.I, "e": sp.E, "pi": sp.pi}
+STAR_DOUBT = "* may be the adjoint or the conjugate"
 _LARGEST_FACTORIAL = 1000
 
 
@@ -35,6 +36,7 @@ class Evaluator:
         self.doubts: list[str] = []
         self.nudged: Node | None = None  # a decimal to raise by half a unit of its last digit
         self.in_cell = False
+        self.star = ""  # what a star on a matrix does, if not the adjoint
 
     def name(self, name: Name) -> Value:
         if str(name) in _CONSTANTS:
@@ -104,6 +106,8 @@ class Evaluator:
         left, right = factors[0], factors[-1]
         if node.text == r"\otimes":
             return ops.kronecker(left, right)
+        if node.text == r"\oplus":
+            return ops.direct_sum(left, right)
         if node.text == "inner":
             if not (ops.is_vector(left) and ops.is_vector(right)):
                 raise UnreadableError("an inner product needs two known vectors")
@@ -156,8 +160,9 @@ class Evaluator:
                 raise UnreadableError("a mark on a number is not understood")
             return ops.multiply(outer, sp.conjugate(value))
         if node.text == "star" and value != value.T:
-            self.doubts.append("* may be the adjoint or the conjugate")
-        changed = {"transpose": value.T, "conjugate": value.conjugate()}.get(node.text, value.H)
+            self.doubts.append(STAR_DOUBT)
+        operation = self.star or node.text if node.text == "star" else node.text
+        changed = value.T if operation == "transpose" else value.conjugate() if operation == "conjugate" else value.H
         return ops.multiply(outer, changed)
 
     def _brackets(self, node: Node) -> Value:
@@ -178,6 +183,8 @@ class Evaluator:
 
     def _bars(self, node: Node) -> Value:
         value = self.value(node.children[0])
+        if node.text == "F" and ops.is_matrix(value):
+            return ops.norm(value.reshape(len(value), 1))
         if node.text == "|" and not ops.is_scalar(value) and (not ops.is_vector(value) or value.shape == (1, 1)):
             return ops.determinant(value)
         return ops.norm(value)

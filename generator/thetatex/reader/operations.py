@@ -9,7 +9,7 @@ import sympy as sp
 from sympy.polys.matrices import DomainMatrix
 
 from thetatex import limits
-from thetatex.errors import LimitError, ShapeError, UnreadableError
+from thetatex.errors import LimitError, ShapeError, SingularError, UnreadableError
 
 Matrix: TypeAlias = sp.ImmutableMatrix
 _CLOSED_FORM_SIZE = 4  # of a matrix whose exponential or symbolic power is attempted
@@ -195,7 +195,7 @@ def adjugate(value: Value) -> Matrix:
 def inverse(matrix: Matrix) -> Matrix:
     volume = determinant(matrix)
     if sp.expand(volume) == 0:
-        raise UnreadableError("the matrix has no inverse")
+        raise SingularError("the matrix has no inverse")
     if all(entry.is_Rational for entry in matrix):
         return DomainMatrix.from_Matrix(matrix).to_field().inv().to_Matrix().as_immutable()
     return adjugate(matrix) / volume
@@ -215,6 +215,12 @@ def kronecker(left: Value, right: Value) -> Matrix:
     if max(left.rows * right.rows, left.cols * right.cols) > _LARGEST_KRONECKER:
         raise LimitError(f"a Kronecker product passes the limit of {_LARGEST_KRONECKER} rows or columns")
     return Matrix(sp.kronecker_product(left, right))
+
+
+def direct_sum(left: Value, right: Value) -> Matrix:
+    if not all(is_matrix(value) and value.is_square for value in (left, right)):
+        raise UnreadableError("a direct sum needs two square matrices")
+    return Matrix(sp.diag(left, right))
 
 
 def modulus(number: sp.Expr) -> sp.Expr:

@@ -100,6 +100,8 @@ class _Parser:
         while self._peek() in words.PRODUCTS:
             operator = self._take().text
             count += 1
+            if count > 1 and r"\oplus" in (operator, node.text) and operator != node.text:
+                raise UnreadableError("a direct sum beside a product needs brackets")
             if count > 4 * limits.NESTING:
                 raise nesting_error()
             right_start = self._position
@@ -175,6 +177,8 @@ class _Parser:
                 name = replace(name, label=text[1:-1])
             elif node.kind == "matrix" and script.text == "_" and ("times" in text or text.isupper()):
                 node = replace(node, doubt="the subscript of a matrix may name a basis")
+            elif (node.kind, node.text, script.text) == ("bars", r"\|", "_") and text in ("2", "F"):
+                node = replace(node, text="F") if text == "F" else node
             elif script.text == "^" and superscript is None:
                 superscript = script
             elif script.text == "^":
@@ -227,6 +231,8 @@ class _Parser:
             return self._named(start, f"|{_script_text(piece)}>", "ket")
         if text == FONT or text in words.ACCENTS:
             content = piece.children if text == FONT else piece.children[0].children
+            if text == FONT and plain(content) not in ("", "0", "1") and set(plain(content)) <= _DIGITS | set("-."):
+                return _Parser(content, self._depth).whole()
             if not content or not (_is_letter(content[0].text) or plain(content) in ("0", "1")):
                 raise UnreadableError("an accent or font on a whole expression is not understood")
             inner = _Parser(content, self._depth).whole()
@@ -346,7 +352,7 @@ class _Parser:
             argument = self._juxtaposition()
         elif self._peek() in words.BRACKETS and self._peek() not in _BARS:
             argument = self._brackets()
-            if self._peek() == "^":
+            if self._peek() == "^" and name not in ("diag", "adj"):
                 argument = self._scripts(start, argument)
                 doubt = "" if name == "det" or argument.kind == "transform" else f"{name}(x)^n has two readings"
             if name in ("det", "tr", "trace") and self._peek(1) == MATRIX:

@@ -68,6 +68,8 @@ class _Speller:
             return f" {inner[0]} ".join(_WRAPPED[text])
         if text == r"\sqrt" and len(inner) > 1:
             return rf"\sqrt[{inner[1]}]{{{inner[0]}}}"
+        if text[1:] in ("sin", "cos", "tan", "sinh", "cosh", "tanh", "ln", "log"):
+            return rf"\,{text}"
         if text[1:] in ("tr", "trace", "adj", "rank", "diag"):
             return rf"\operatorname{{{text[1:]}}}"
         return ("" if text in ("&", ROW_END) else _BARS.get(text, text).replace(".", "." * (text == "."))) + "".join(

@@ -238,7 +238,7 @@ def _chain(part: list[Piece]) -> Statement:
 
 def _side(pieces: list[Piece], leading: bool) -> Node | None:
     doubts = [piece.note for piece in pieces if piece.text == _DOUBT]
-    pieces = [piece for piece in pieces if piece.text not in (_DOUBT, GAP)]
+    pieces = [piece for piece in pieces if piece.text not in (_DOUBT, GAP, OPEN_EDGE, CLOSE_EDGE)]
     if not pieces:
         return None
     if leading and pieces[0].text == "+":

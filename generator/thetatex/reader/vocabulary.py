@@ -117,7 +117,7 @@ IMPLICATIONS = _commands(
     "Rightarrow Longrightarrow implies iff Leftrightarrow Longleftrightarrow Leftarrow therefore land lor"
 )
 SIGNS = {"+", "-", r"\pm", r"\mp"}
-PRODUCTS = {r"\cdot", r"\times", r"\otimes", "/", r"\div", "*"}
+PRODUCTS = {r"\cdot", r"\times", r"\otimes", r"\oplus", "/", r"\div", "*"}
 OPERATORS = SIGNS | PRODUCTS
 CONNECTIVES = {
     "and",

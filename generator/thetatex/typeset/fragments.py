@@ -1,7 +1,7 @@
 """From a call to its LaTeX: compute the object, lay it out, and fill its template."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
