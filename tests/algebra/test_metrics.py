@@ -89,6 +89,16 @@ def test_entries_are_coprime_polynomials_and_factored():
     assert Solutions(chain(3, 1 - g, 1 + g)).rows(0) == sp.diag((1 + g) ** 2, 1 - g**2, (1 - g) ** 2).tolist()
 
 
+def test_no_common_factor_hides_behind_a_root():
+    up, down = sp.sqrt(2) + g, sp.sqrt(2) - g
+    assert Solutions(chain(3, up, down)).rows(0) == sp.diag(down**2, up * down, up**2).tolist()
+
+
+def test_values_at_which_nothing_happens_are_not_named():
+    assert special_values(Solutions(HAMILTONIANS["gain and loss, even"])) == []
+    assert special_values(Solutions(HAMILTONIANS["phases"])) == [k]
+
+
 @pytest.mark.parametrize(("name", "value"), [("some solutions", 0), ("ring", 0), ("loss only", 0)])
 def test_values_with_more_solutions_are_named(name, value):
     H = HAMILTONIANS[name]

@@ -42,6 +42,6 @@ def test_the_entry_that_explains_a_residual_is_named(check, old, new, entry):
     assert [(d.entry, d.expected) for result in report.results for d in result.differences] == [(entry, "g")]
 
 
-def test_an_entry_of_the_hamiltonian_may_be_the_one_to_blame(check):
+def test_the_hamiltonian_may_be_the_one_to_blame(check):
     report = check(r"$H^\dagger\eta=\eta H$, $H=\pmatrix{0&1&5\\1&0&2\\0&1&0}$, $\eta=\pmatrix{1&1&0\\1&1&2\\0&2&2}$")
-    assert [(d.entry, d.printed, d.expected) for r in report.results for d in r.differences] == [((1, 3), "5", "0")]
+    assert "the entries (1, 3), (2, 3) of H would mend it" in report.results[-1].reason

@@ -12,7 +12,7 @@ import sympy as sp
 
 from thetatex.algebra import general, tridiagonal
 from thetatex.algebra.balls import Point, ball, excludes_zero, sample_points
-from thetatex.algebra.factoring import factored
+from thetatex.algebra.factoring import factored, irreducible_factors
 from thetatex.algebra.linear import Elimination, content
 from thetatex.algebra.radicals import real_roots
 from thetatex.algebra.residual import Memo, Pool, Residual, Table
@@ -54,7 +54,7 @@ class Solutions:
         self.tables = [self._normalised(X) for X in method.solve(self.residual, self.elimination)]
         for X in self.tables:
             require(self.pool.is_hermitian(X) and self.residual.vanishes(X), "the solver's result solves H†Θ = ΘH")
-        self._expressions: Memo[int, sp.Expr] = Memo(lambda number: factored(ring, self.pool.values[number]))
+        self._expressions: Memo[int, sp.Expr] = Memo(self._factored)
 
     def __len__(self) -> int:
         return len(self.tables)
@@ -81,14 +81,31 @@ class Solutions:
             if meaning is not sp.I and not ball(meaning, self.point).imag.is_zero():
                 raise InputError(f"{meaning} has no exact real and imaginary part here; write it with i, exp and roots")
 
+    @cached_property
+    def _irrational_factors(self) -> list[Poly]:
+        """The roots, and the real factors of entries of H that contain one."""
+        ring = self.ring
+        roots = [ring.context.gen(relation.position) for relation in ring.relations]
+        roots = [root for root in roots if root != ring.i]
+        entries = {str(value): value for value in self.residual.H.values()}.values() if roots else []
+        factors = {str(f): f for entry in entries for f in irreducible_factors(entry) if ring.parts(f)[1].is_zero()}
+        return roots + [f for f in factors.values() if len(f) > 1 and not ring.rationalise(f)[0].is_one()]
+
+    def _factored(self, number: int) -> sp.Expr:
+        """A factor such as √2 + g is found by trial, because the ring's factoring does not know that √2² is 2."""
+        ring, rest, known = self.ring, self.pool.values[number], sp.S.One
+        for factor in (factor for factor in self._irrational_factors if len(factor) > 1):
+            cofactor, norm = ring.rationalise(factor)
+            while not (rest.is_zero() or norm.is_constant()) and (ring.multiply(rest, cofactor) % norm).is_zero():
+                rest, known = ring.multiply(rest, cofactor) / norm, known * ring.expression(factor)
+        return factored(ring, rest) if known == 1 else known * factored(ring, rest)
+
     def _normalised(self, X: Table) -> Table:
         X = self._primitive(X)
-        # Clearing a root from a denominator can leave that root as a hidden common factor.
-        for relation in self.ring.relations:
-            root = self.ring.context.gen(relation.position)
-            if root != self.ring.i:
-                other = self._primitive([self.pool.times(row, root) for row in X])
-                X = min(X, other, key=self._size)
+        # Clearing a root from a denominator can leave a hidden common factor, which its conjugate brings to light.
+        for multiplier in self._irrational_factors:
+            while self._size(other := self._primitive([self.pool.times(row, multiplier) for row in X])) < self._size(X):
+                X = other
         _, leading = self._leading(X)
         return X if self._signs[self.pool.number(leading)] > 0 else [self.pool.times(row, -self.ring.one) for row in X]
 

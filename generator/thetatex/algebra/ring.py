@@ -44,7 +44,6 @@ class Ring:
         for atom in sorted(found.free, key=sp.default_sort_key, reverse=True):
             self._fractions[atom] = self._adjoin(atom), self.one
         self.i = self._adjoin(sp.I)
-        self._i_position = self._unused
         self._relate(self.i**2 + 1)
         self._fractions[sp.I] = self.i, self.one
         for (argument, imaginary), step in found.steps.items():

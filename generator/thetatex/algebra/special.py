@@ -5,6 +5,7 @@ import sympy as sp
 from thetatex.algebra.factoring import irreducible_factors
 from thetatex.algebra.linear import rank
 from thetatex.algebra.metrics import Solutions
+from thetatex.algebra.ring import Poly
 
 
 def special_values(solutions: Solutions) -> list[sp.Expr]:
@@ -17,10 +18,23 @@ def special_values(solutions: Solutions) -> list[sp.Expr]:
 
 
 def divisors(solutions: Solutions) -> list[sp.Expr]:
-    """The irreducible factors of all that the solver divided by."""
-    distinct = {str(d): d for d in (solutions.denominator, *solutions.elimination.divisors)}.values()
+    """The irreducible factors of all that the solver divided by, or of less where that is shown to be enough."""
+    candidates = _of_full_chain(solutions) or solutions.elimination.divisors
+    distinct = {str(d): d for d in (solutions.denominator, *candidates)}.values()
     factors = {solutions.ring.expression(factor) for divisor in distinct for factor in irreducible_factors(divisor)}
     return sorted(factors, key=sp.default_sort_key)
+
+
+def _of_full_chain(solutions: Solutions) -> list[Poly]:
+    """An unbroken chain has at most N solutions, so N with triangular first rows are all, while that diagonal lasts."""
+    first_rows = [X[0] for X in solutions.tables]
+    if not solutions.by_recurrence or len(first_rows) < solutions.N:
+        return []
+    if any(any(row[:j]) or not row[j] for j, row in enumerate(first_rows)):
+        return []
+    bonds = [value for (i, k), value in solutions.residual.H.items() if i != k]
+    diagonal = [solutions.pool.values[row[j]] for j, row in enumerate(first_rows)]
+    return [solutions.ring.rationalise(value)[1] for value in {str(v): v for v in bonds + diagonal}.values()]
 
 
 def _may_vanish(factor: sp.Expr) -> bool:

@@ -96,7 +96,7 @@ def compare(pairs: Sequence[Pair], sides: tuple[Node, Node], real: set[sp.Symbol
         if all(is_zero(made_real(d, symbols)) for d in differences):
             return Finding(Verdict.CONDITIONAL, f"it holds for real {', '.join(sorted(map(str, symbols)))}")
     if differing is None:
-        return unchecked("the sides agree numerically, but no exact argument was found")
+        return unchecked("it could be neither proved nor refuted")
     if not is_impossible(differences):
         return Finding(Verdict.CONDITIONAL, condition(differences))
     return refuted([pair for pair in differing if is_impossible([pair.difference])], sides, latex)

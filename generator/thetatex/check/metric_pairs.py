@@ -155,6 +155,7 @@ def _against(theta: Printed, H: Printed, equation: Equation) -> Finding:
             )
         reason += f"; one entry of {blamed.name} explains the residual"
     elif repairs:
+        owner = theta if repairs[0].in_theta else H
         places = [f"({i + 1}, {k + 1})" for i, k in (next(iter(repair.entries)) for repair in repairs)]
-        reason += f"; a change in any one of the entries {', '.join(places)} would mend it"
+        reason += f"; a change in any one of the entries {', '.join(places)} of {owner.name} would mend it"
     return Finding(Verdict.WRONG if is_wrong else Verdict.CONDITIONAL, reason, str(theta.name), marks)

@@ -21,7 +21,11 @@ def bundle(manuscript: Manuscript, archive: Path) -> list[str]:
     read = [path for path in manuscript.record.files_of(TYPESET) if path.is_file()]
     if archive.resolve() in {path.resolve() for path in (*read, *manuscript.record.files_of(GENERATED))}:
         raise InputError("the archive would replace a file of the manuscript", str(archive))
-    own = [path for path in read if not any(part.lower().startswith("texmf") for part in path.parts)]
+    own = [
+        path
+        for path in read
+        if not any(part.lower().startswith("texmf") for part in Path(manuscript.record.name(path)).parts)
+    ]
     for path in own:
         if manuscript.record.name(path).startswith("..") and path.suffix in _CONTENT:
             raise InputError("this input lies outside the manuscript's folder, so it cannot be bundled", str(path))

@@ -6,7 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-from thetatex import files
+from thetatex import files, limits
 
 PARAGRAPH = r"\par"
 
@@ -109,6 +109,8 @@ def tokenize(source: Source) -> list[Token]:
     """Comments and verbatim text vanish, except that `% thetatex: X` becomes the token `%X`."""
     tokens = []
     for match in _TOKEN.finditer(source.content):
+        if len(tokens) > limits.DOCUMENT_TOKENS:
+            break  # the expander refuses it
         kind, text = match.lastgroup, match.group()
         if kind == "space":
             text = PARAGRAPH if len(text) > 1 and len(_LINE_END.findall(text)) > 1 else " "

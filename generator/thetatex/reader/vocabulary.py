@@ -21,7 +21,6 @@ FONTS = {
     r"\mathfrak": "mathfrak",
     r"\mathsf": "mathsf",
 }
-FONT_SWITCHES = _commands("bf cal")
 TEXT = _commands("text mbox hbox textrm textnormal textit textbf textup textsf emph intertext shortintertext")
 UPRIGHT = _commands("mathrm operatorname mathop")
 FUNCTIONS = {
