@@ -107,7 +107,7 @@ class Span(NamedTuple):
 
 def tokenize(source: Source) -> list[Token]:
     """Comments and verbatim text vanish, except that `% thetatex: X` becomes the token `%X`."""
-    tokens = []
+    tokens: list[Token] = []
     for match in _TOKEN.finditer(source.content):
         if len(tokens) > limits.DOCUMENT_TOKENS:
             break  # the expander refuses it
