@@ -1,6 +1,7 @@
 """Limits on input and on time. docs/limits.md lists them for users."""
 
 import signal
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -43,7 +44,8 @@ def time_limit(seconds: float, work: str) -> Iterator[None]:
     if not hasattr(signal, "setitimer") or threading.current_thread() is not threading.main_thread():
         yield
         return
-    outer_handler = signal.signal(signal.SIGALRM, _expire)
+    outer_handler, outer_hook = signal.signal(signal.SIGALRM, _expire), sys.unraisablehook
+    sys.unraisablehook = lambda dropped: dropped.exc_type is _Expired or outer_hook(dropped)
     outer_seconds, _ = signal.setitimer(signal.ITIMER_REAL, seconds, _AGAIN)
     try:
         try:
@@ -54,5 +56,6 @@ def time_limit(seconds: float, work: str) -> Iterator[None]:
         raise LimitError(f"{work} passed the time limit of {seconds:g} s; --time-limit raises it") from None
     finally:
         signal.signal(signal.SIGALRM, outer_handler)
+        sys.unraisablehook = outer_hook
         if outer_seconds:
             signal.setitimer(signal.ITIMER_REAL, outer_seconds, _AGAIN)
