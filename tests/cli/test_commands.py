@@ -79,3 +79,26 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(run, folder, monkey
     monkeypatch.setattr(Path, "write_bytes", half_written)
     assert run("show", "H(2)", "-o", "out.tex").status == status
     assert {path.name: path.read_text() for path in folder.iterdir()} == {"out.tex": "old"}
+
+
+INTERRUPTED_IN_A_FINALISER = """
+import signal, time
+from thetatex.cli.main import main, thetatex
+
+class Garbage:
+    def __del__(self):
+        signal.raise_signal(signal.SIGTERM)
+
+@thetatex.command()
+def work():
+    Garbage()
+    for _ in range(3000):
+        time.sleep(0.01)
+
+main()
+"""
+
+
+def test_an_interrupt_that_lands_in_a_finaliser_still_stops_the_command():
+    outcome = subprocess.run([sys.executable, "-c", INTERRUPTED_IN_A_FINALISER, "work"], capture_output=True, text=True)
+    assert (outcome.returncode, outcome.stderr) == (130, "thetatex: interrupted\n")

@@ -1,9 +1,11 @@
 """The `thetatex` command. Commands import what they need late, so that `--help` loads no mathematics."""
 
+import _thread
 import gc
 import os
 import signal
 import sys
+import threading
 from types import FrameType
 
 import click
@@ -36,6 +38,16 @@ for command in (*manuscripts.COMMANDS, *objects.COMMANDS, *checking.COMMANDS):
 
 def _terminate(number: int, frame: FrameType | None) -> None:
     raise KeyboardInterrupt  # unwinding removes temporary files
+
+
+def _repeat_interrupt(dropped: "sys.UnraisableHookArgs") -> None:
+    """Python drops an exception that is raised inside a finaliser, so a Ctrl-C that lands there is sent again."""
+    if dropped.exc_type is KeyboardInterrupt:
+        timer = threading.Timer(0.05, _thread.interrupt_main, [signal.SIGTERM])  # a background job ignores SIGINT
+        timer.daemon = True
+        timer.start()
+    else:
+        sys.__unraisablehook__(dropped)
 
 
 def run(arguments: list[str]) -> int:
@@ -74,6 +86,7 @@ def _fail(message: str, status: int) -> int:
 
 def main() -> None:
     signal.signal(signal.SIGTERM, _terminate)
+    sys.unraisablehook = _repeat_interrupt
     sys.set_int_max_str_digits(0)  # thetatex.limits bounds the numbers
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
