@@ -108,23 +108,15 @@ def refuted(pairs: Sequence[Pair], sides: tuple[Node, Node], spell: Callable[[sp
         return Finding(Verdict.WRONG, "no values of its symbols satisfy all its entries at once")
     is_left = _is_result(sides[0]) and not _is_result(sides[1])
     side = sides[0] if is_left else sides[1]
+    is_plain = side.kind == "matrix" and not any(cell.contains("matrix") for row in side.cells for cell in row)
+    cells = {(i, k): cell for i, row in enumerate(side.cells if is_plain else [], 1) for k, cell in enumerate(row, 1)}
     marks = []
-    for pair in pairs[:_MOST_MARKS]:
-        expected = pair.right if is_left else pair.left
-        is_cell = (
-            pair.entry
-            and side.kind == "matrix"
-            and not any(cell.contains("matrix") for row in side.cells for cell in row)
-        )
-        cells = side.cells if is_cell else []
-        fits = pair.entry and pair.entry[0] <= len(cells) and pair.entry[1] <= len(cells[0])
-        marks.append(
-            Mark(
-                cells[pair.entry[0] - 1][pair.entry[1] - 1] if pair.entry and fits else side,
-                pair.entry,
-                spell(expected),
-            )
-        )
+    for entry, left, right in pairs[:_MOST_MARKS]:
+        found, expected = (left, right) if is_left else (right, left)
+        if entry and entry in cells:
+            marks.append(Mark(cells[entry], entry, spell(expected)))
+        else:
+            marks.append(Mark(side, entry, spell(expected), value=spell(found) if entry else None))
     return Finding(Verdict.WRONG, counted(len(pairs)) if pairs[0].entry else "the two sides differ", marks=marks)
 
 

@@ -24,6 +24,7 @@ class Mark(NamedTuple):
     expected: str
     is_fix: bool = False  # the model determines it
     focus: Node | None = None
+    value: str | None = None  # of an entry that has no text of its own, as in a product
 
 
 @dataclass(frozen=True)

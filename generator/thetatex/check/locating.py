@@ -32,7 +32,7 @@ def _locate(mark: Mark) -> tuple[Difference, Excerpt]:
         focus = mark.focus.span
         inside = focus.start + _INVISIBLE.match(focus.text).end()  # type: ignore[union-attr]
         start = inside if source.position(inside)[0] != source.position(start)[0] else start
-    printed = shortened(" ".join(span.text.split()))
+    printed = mark.value or shortened(" ".join(span.text.split()))
     return Difference(source.name, *source.position(start), mark.entry, printed, mark.expected), _excerpt(
         source, start, span.end
     )

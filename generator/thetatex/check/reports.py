@@ -3,6 +3,7 @@
 import json
 import re
 from dataclasses import asdict
+from itertools import groupby
 
 import click
 
@@ -61,8 +62,10 @@ def as_text(report: Report, shown: set[Verdict]) -> str:
         lines.append(f"{_safe(place)}: {click.style(result.verdict, fg=colour, bold=True)}: {_safe(_headline(entry))}")
         if result.verdict is Verdict.WRONG and not first:
             lines += _shown(result.line, entry.start, colour)
-        for difference, excerpt in zip(result.differences, entry.excerpts):
-            lines += [*_shown(difference.line, excerpt, colour), f"{'':>6} = {_safe(_values(difference))}"]
+        located = zip(result.differences, entry.excerpts)
+        for (line, excerpt), group in groupby(located, lambda pair: (pair[0].line, pair[1])):
+            lines += _shown(line, excerpt, colour)
+            lines += [f"{'':>6} = {_safe(_values(difference))}" for difference, _ in group]
     counts = report.counts
     is_hidden = any(counts[verdict] for verdict in (Verdict.CONDITIONAL, Verdict.UNCHECKED) if verdict not in shown)
     return "\n".join([*lines, summary(report) + " (--all lists each)" * is_hidden])
