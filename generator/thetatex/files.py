@@ -75,16 +75,16 @@ def read_text(path: Path) -> str:
     return re.sub(r"\r\n?", "\n", decode(read_bytes(path), str(path)).content).rstrip("\x1a")
 
 
-def write(path: Path, data: bytes) -> bool:
-    """Write a file whole or not at all, and say whether it changed. A file that is already right is not touched."""
+def write(path: Path, data: bytes) -> None:
+    """Write a file whole or not at all. A file that is already right is not touched."""
     target = path.resolve()
     temporary = target.with_name(f".{target.name}.{os.getpid()}.tmp")
     try:
         if path.exists() and not (path.is_file() or path.is_dir()):
             path.write_bytes(data)  # a pipe or a device, which a rename would replace
-            return True
+            return
         if target.is_file() and target.read_bytes() == data:
-            return False
+            return
         target.parent.mkdir(parents=True, exist_ok=True)
         try:
             temporary.write_bytes(data)
@@ -95,4 +95,3 @@ def write(path: Path, data: bytes) -> bool:
             temporary.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"cannot write it: {(error.strerror or str(error)).lower()}", str(path)) from None
-    return True

@@ -27,6 +27,10 @@ TEX_SECONDS = 600.0
 _AGAIN = 0.5  # the alarm repeats, because Python drops an exception that is raised inside a finaliser
 
 
+def too_many_digits() -> LimitError:
+    return LimitError(f"a number passes the limit of {NUMBER_DIGITS:,} digits")
+
+
 class _Expired(BaseException):
     """Not an Exception, so that no library's `except Exception` can swallow it."""
 

@@ -14,8 +14,9 @@ from thetatex.algebra import general, tridiagonal
 from thetatex.algebra.balls import Point, ball, excludes_zero, sample_points
 from thetatex.algebra.factoring import factored, irreducible_factors
 from thetatex.algebra.linear import Elimination, content
+from thetatex.algebra.memo import Memo
 from thetatex.algebra.radicals import real_roots
-from thetatex.algebra.residual import Memo, Pool, Residual, Table
+from thetatex.algebra.residual import Pool, Residual, Table
 from thetatex.algebra.ring import Poly, Ring
 from thetatex.errors import InputError, require
 

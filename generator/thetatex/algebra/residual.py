@@ -6,24 +6,12 @@ numbers, and each distinct local sum is computed once. A whole row then costs on
 
 from collections.abc import Callable, Hashable, Sequence
 from itertools import repeat
-from typing import Generic, TypeAlias, TypeVar
+from typing import TypeAlias
 
+from thetatex.algebra.memo import Memo
 from thetatex.algebra.ring import Poly, Ring
 
 Table: TypeAlias = list[list[int]]
-Key = TypeVar("Key", bound=Hashable)
-Value = TypeVar("Value")
-
-
-class Memo(dict[Key, Value], Generic[Key, Value]):
-    """A dictionary that computes what it lacks."""
-
-    def __init__(self, compute: Callable[[Key], Value]):
-        self._compute = compute
-
-    def __missing__(self, key: Key) -> Value:
-        self[key] = value = self._compute(key)
-        return value
 
 
 class Pool:

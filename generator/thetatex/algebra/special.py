@@ -1,5 +1,7 @@
 """The parameter values at which the generic basis of solutions fails."""
 
+from functools import lru_cache
+
 import sympy as sp
 
 from thetatex.algebra.factoring import irreducible_factors
@@ -8,6 +10,7 @@ from thetatex.algebra.metrics import Solutions
 from thetatex.algebra.ring import Poly
 
 
+@lru_cache(maxsize=1)  # each M_j of one basis asks for them
 def special_values(solutions: Solutions) -> list[sp.Expr]:
     """Expressions such that the basis is complete and independent wherever none of them vanishes.
 

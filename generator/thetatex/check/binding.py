@@ -8,6 +8,7 @@ import sympy as sp
 from thetatex.algebra.factoring import tidy
 from thetatex.algebra.linear import rank
 from thetatex.check import comparison, residuals
+from thetatex.check.decimals import decimals_in
 from thetatex.check.findings import Finding, counted, unchecked
 from thetatex.check.model_meaning import Knowledge, Lettered
 from thetatex.check.printed_matrix import Match, PrintedMatrix
@@ -19,6 +20,7 @@ from thetatex.reader.syntax import Node
 
 _LARGEST_UNNAMED = 32
 _SOLUTIONS = ("Theta", "M")
+_OTHER_BASIS = "it solves the metric equation, in another basis or normalisation"
 
 
 class Binder:
@@ -37,9 +39,7 @@ class Binder:
         if match.differing and call.name in _SOLUTIONS and not self._printed.cut:
             H = self._hamiltonian(call)
             if H is not None and self._solves(H) and self._can_stand_for(call, grid):
-                return Finding(
-                    Verdict.VERIFIED, "it solves the metric equation, in another basis or normalisation", str(call)
-                )
+                return Finding(Verdict.VERIFIED, _OTHER_BASIS, str(call))
         return self._judge(match)
 
     def _can_stand_for(self, call: Call, grid: Grid) -> bool:
@@ -71,9 +71,8 @@ class Binder:
             H is not None and self._solves(H) for H in dict.fromkeys(hamiltonians)
         ):
             same = [match for match in self._unnamed(False) if not match.differing]
-            reason = "it solves the metric equation, in another basis or normalisation"
-            found = self._judge(same[0]) if same else Finding(Verdict.VERIFIED, reason, str(best[0].call))
-            return replace(found, reason=reason)
+            found = self._judge(same[0]) if same else Finding(Verdict.VERIFIED, _OTHER_BASIS, str(best[0].call))
+            return replace(found, reason=_OTHER_BASIS)
         if is_whole and (special := self._at_special_values(lettered, best[0], hamiltonians[0])):
             return special
         if best[0].is_near and (lettered.j is not None or len(best) == 1):
@@ -260,8 +259,7 @@ class Binder:
             return Finding(Verdict.CONDITIONAL, comparison.condition(list(R.values())), str(call))
         doubts = [
             *printed.doubts(),
-            *["its decimals may have been rounded"]
-            * any("." in n.text for n in printed.node.walk() if n.kind == "number"),
+            *["its decimals may have been rounded"] * bool(decimals_in(printed.node)),
         ]
         if self._foreign() and not H.free_symbols & theta.free_symbols and H.free_symbols:
             doubts.append("it is written in symbols that the model does not have")

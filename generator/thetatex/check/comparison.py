@@ -42,9 +42,7 @@ def pairs_of(left: Value, right: Value, doubts: list[str]) -> list[Pair]:
 
 def is_zero(expression: sp.Expr) -> bool | None:
     """For every choice of its signs."""
-    outcomes = (
-        [vanishes(branch) for branch in branches(expression)] if expression.free_symbols else [vanishes(expression)]
-    )
+    outcomes = [vanishes(branch) for branch in branches(expression)]
     return False if False in outcomes else None if None in outcomes else True
 
 

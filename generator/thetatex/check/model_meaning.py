@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import sympy as sp
 
 from thetatex.algebra.balls import ball
-from thetatex.algebra.residual import Memo
+from thetatex.algebra.memo import Memo
 from thetatex.algebra.signs import PLUS_MINUS, is_sign
 from thetatex.check.comparison import is_zero
 from thetatex.check.meaning import Meaning

@@ -234,7 +234,7 @@ class Link:
             return None
         expected = as_printed(self._knowledge, sp.ImmutableMatrix(plain(chain.sides[0]) - plain(chain.sides[1])))
         marks = list(self._factor_marks(chain))
-        if any(mark is None for mark in marks) or marks:
+        if marks:
             meaning = self._meaning()
             printed = ops.add(meaning.checked(self._left), -meaning.checked(self._right), [])
             is_same = ops.is_matrix(printed) and printed.shape == expected.shape

@@ -22,14 +22,12 @@ def summary(report: Report) -> str:
     return line
 
 
-def place_of(difference: Difference) -> str:
+def _place(difference: Difference) -> str:
     return f"entry ({difference.entry[0]}, {difference.entry[1]}): " if difference.entry else ""
 
 
 def _values(difference: Difference) -> str:
-    return (
-        f"{place_of(difference)}printed {difference.printed or 'a blank'}, expected {difference.expected or 'a blank'}"
-    )
+    return f"{_place(difference)}printed {difference.printed or 'a blank'}, expected {difference.expected or 'a blank'}"
 
 
 def _headline(entry: Entry) -> str:

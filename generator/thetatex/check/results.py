@@ -17,6 +17,10 @@ class Verdict(StrEnum):
     DEFINITION = "definition"
 
 
+def failing_verdicts(strict: bool) -> set[Verdict]:
+    return {Verdict.WRONG, Verdict.CONDITIONAL, Verdict.UNCHECKED} if strict else {Verdict.WRONG}
+
+
 @dataclass(frozen=True)
 class Difference:
     """One misprinted entry or side. `entry` is (row, column), counted from 1, or None for a scalar."""
@@ -91,4 +95,4 @@ class Report:
         counts = self.counts
         if self.refusals or (self.flaws and not counts[Verdict.WRONG]):
             return 2
-        return int(any(counts[verdict] for verdict in list(Verdict)[: 3 if strict else 1]))
+        return int(any(counts[verdict] for verdict in failing_verdicts(strict)))

@@ -64,7 +64,7 @@ def check(
     if output is not None and output.resolve() in {path.resolve() for path in (*paths, *preambles)}:
         raise InputError("the report would replace a file that is being checked", str(output))
     from thetatex.check import fixes, reports
-    from thetatex.check.results import Report, Verdict
+    from thetatex.check.results import Report, Verdict, failing_verdicts
     from thetatex.check.running import Settings, check_files
 
     def run() -> Report:
@@ -84,7 +84,7 @@ def check(
         for path, count in fixes.apply(edits).items():
             common.note(f"made {count} correction{'s' * (count > 1)} in {path}")
         report = run()
-    shown = set(list(Verdict)[: 5 if lists_all else 3 if strict else 1])
+    shown = set(Verdict) if lists_all else failing_verdicts(strict)
     if diff:
         common.emit(fixes.diff(edits), output, end="")
     elif form == "html":

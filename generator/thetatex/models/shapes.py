@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Self, TypeAlias
 
 import sympy as sp
 
-from thetatex.algebra.residual import Memo
+from thetatex.algebra.memo import Memo
 from thetatex.algebra.signs import branches
 from thetatex.algebra.sweep import Sweep
 

@@ -6,7 +6,7 @@ from functools import reduce
 import sympy as sp
 
 from thetatex import files, limits
-from thetatex.errors import LimitError, UnreadableError
+from thetatex.errors import UnreadableError
 from thetatex.reader import operations as ops
 from thetatex.reader.expander import Expander
 from thetatex.reader.operations import Identity, Value
@@ -231,7 +231,7 @@ def _count(name: str, arguments: list[sp.Expr]) -> sp.Expr:
     if not all(argument.is_Integer and argument >= 0 for argument in arguments):
         raise UnreadableError("factorials and binomials are understood for whole numbers only")
     if arguments[0] > _LARGEST_FACTORIAL:
-        raise LimitError(f"a number passes the limit of {limits.NUMBER_DIGITS:,} digits")
+        raise limits.too_many_digits()
     return sp.factorial(*arguments) if name == "factorial" else sp.binomial(*arguments)
 
 

@@ -104,12 +104,8 @@ def multiply(left: Value, right: Value) -> Value:
 def _bounded(value: Value) -> Value:
     for number in value if isinstance(value, sp.MatrixBase) else [value]:
         if number.is_Rational and max(abs(number.p), number.q).bit_length() > 3.33 * limits.NUMBER_DIGITS:
-            raise _too_many_digits()
+            raise limits.too_many_digits()
     return value
-
-
-def _too_many_digits() -> LimitError:
-    return LimitError(f"a number passes the limit of {limits.NUMBER_DIGITS:,} digits")
 
 
 def _check_power(entries: list[sp.Expr], exponent: sp.Expr) -> None:
@@ -119,7 +115,7 @@ def _check_power(entries: list[sp.Expr], exponent: sp.Expr) -> None:
     digits = log10(max([2, *numbers]) * len(entries))
     largest = max((abs(term.as_coeff_Mul(rational=True)[0]) for term in sp.Add.make_args(exponent)), default=0)
     if not trivial and largest > limits.NUMBER_DIGITS / digits:
-        raise _too_many_digits()
+        raise limits.too_many_digits()
 
 
 def power(base: Value, exponent: Value) -> Value:

@@ -270,7 +270,7 @@ class _Parser:
             else:
                 break
         if len(digits) > limits.NUMBER_DIGITS:
-            raise LimitError(f"a number passes the limit of {limits.NUMBER_DIGITS:,} digits")
+            raise limits.too_many_digits()
         text = "".join(digits)
         if "." in digits and self._peek() == r"\dots":
             self._take()

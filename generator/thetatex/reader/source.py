@@ -33,7 +33,7 @@ class Source:
     """Text with a name. Line ends are kept as they are, so that a fix can leave every other byte alone."""
 
     def __init__(self, text: files.Text, name: str, path: Path | None = None):
-        self.text, self.content, self.name, self.path = text, text.content, name, path
+        self.content, self.name, self.path = text.content, name, path
 
     @classmethod
     def read(cls, path: Path, name: str | None = None) -> "Source":

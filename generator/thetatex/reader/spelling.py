@@ -8,7 +8,7 @@ from thetatex.reader import vocabulary as words
 from thetatex.reader.cleaning import CLOSE_EDGE, FONT, MATRIX, OPEN_EDGE, ROW_END, TEXT, UNKNOWN, clean
 from thetatex.reader.document import Formula
 from thetatex.reader.source import Span, spell
-from thetatex.reader.structure import GROUP, Piece, structure
+from thetatex.reader.structure import GROUP, Piece, as_group, structure
 
 _LONGEST = 20_000  # tokens
 _BARS = {r"\lvert": "|", r"\rvert": "|", r"\lVert": r"\|", r"\rVert": r"\|", OPEN_EDGE: ".", CLOSE_EDGE: "."}
@@ -20,7 +20,7 @@ def spelled(formula: Formula, boxed: Sequence[Span]) -> str:
     """The spans are boxed, and nothing else is. The result is empty if the formula cannot be read."""
     try:
         pieces = structure(formula.tokens) if 0 < len(formula.tokens) <= _LONGEST else []
-        pieces = clean([Piece(GROUP, pieces[0].first, pieces[-1].last, pieces)]) if pieces else []
+        pieces = clean(as_group(pieces))
         speller = _Speller(formula, boxed)
         lines = [speller.run(list(line)) for is_end, line in groupby(pieces, lambda p: p.text == ROW_END) if not is_end]
     except (ThetatexError, RecursionError):
@@ -61,9 +61,9 @@ class _Speller:
                 if t.source is piece.first.source and piece.first.start <= t.start < piece.last.end
             ]
             return piece.first.text if not piece.first.literal else spell(inside).replace(r"\boxed", "")
-        inner = [self.run(child.children, may_box) for child in piece.children] if text not in (GROUP, FONT) else []
         if text in (GROUP, FONT):
             return ("\\" + piece.note if text == FONT else "") + f"{{{self.run(piece.children, may_box)}}}"
+        inner = [self.run(child.children, may_box) for child in piece.children]
         if text in _WRAPPED:
             return f" {inner[0]} ".join(_WRAPPED[text])
         if text == r"\sqrt" and len(inner) > 1:

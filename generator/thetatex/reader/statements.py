@@ -7,7 +7,7 @@ from thetatex.reader import vocabulary as words
 from thetatex.reader.cleaning import CLOSE_EDGE, GAP, MATRIX, OPEN_EDGE, ROW_END, TEXT, UNKNOWN, clean
 from thetatex.reader.parser import parse
 from thetatex.reader.source import Token
-from thetatex.reader.structure import GROUP, Piece, span_of, structure
+from thetatex.reader.structure import GROUP, Piece, as_group, span_of, structure
 from thetatex.reader.syntax import Node
 
 _OPENERS = {"(", "[", r"\{", OPEN_EDGE}
@@ -31,7 +31,7 @@ def read_statements(tokens: list[Token], environment: str = "") -> list[Statemen
     if environment in ("alignat", "xalignat", "IEEEeqnarray", "empheq"):
         pieces = pieces[next((k + 1 for k, piece in enumerate(pieces) if piece.text == GROUP), 0) :]
     if any(piece.text in (r"\over", r"\choose") for piece in pieces):
-        pieces = [Piece(GROUP, pieces[0].first, pieces[-1].last, pieces)]
+        pieces = as_group(pieces)
     pieces = clean(pieces)
     remarks = " ".join(piece.note for piece in pieces if piece.text in (TEXT, UNKNOWN))
     statements = []
@@ -44,9 +44,7 @@ def read_statements(tokens: list[Token], environment: str = "") -> list[Statemen
 
 def read_expression(tokens: list[Token]) -> Node | None:
     """One expression with no relation in it, or None if there is nothing."""
-    pieces = structure(tokens)
-    pieces = clean([Piece(GROUP, pieces[0].first, pieces[-1].last, pieces)]) if pieces else []
-    pieces = [piece for piece in pieces if piece.text != ROW_END]
+    pieces = [piece for piece in clean(as_group(structure(tokens))) if piece.text != ROW_END]
     return parse(pieces) if pieces else None
 
 

@@ -35,6 +35,11 @@ def span_of(pieces: Sequence[Piece]) -> Span:
     return Span(pieces[0].first, pieces[-1].last)
 
 
+def as_group(pieces: Sequence[Piece]) -> list[Piece]:
+    """A whole formula is a group to TeX, which is how far \\over reaches."""
+    return [Piece(GROUP, *span_of(pieces), pieces)] if pieces else []
+
+
 def structure(tokens: list[Token]) -> list[Piece]:
     atoms = _atoms(tokens)
     # pylatexenc works a character at a time, so it sees each run of plain tokens as one placeholder.

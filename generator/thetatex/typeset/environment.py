@@ -93,7 +93,7 @@ class Templates(SandboxedEnvironment):
             max(abs(left.numerator), left.denominator).bit_length() * (abs(right) if operator == "**" else 1) / 3.33
         )
         if digits > limits.NUMBER_DIGITS:
-            raise LimitError(f"a number passes the limit of {limits.NUMBER_DIGITS:,} digits")
+            raise limits.too_many_digits()
         if operator == "**" and right.denominator != 1:
             raise InputError("a fractional power has no exact value here; write it as text, such as 'sqrt(2)'")
         result = super().call_binop(context, operator, Fraction(left), right)

@@ -10,7 +10,7 @@ import sympy as sp
 from sympy.printing.mathematica import MCodePrinter
 from sympy.printing.str import StrPrinter
 
-from thetatex.algebra.residual import Memo
+from thetatex.algebra.memo import Memo
 from thetatex.algebra.signs import is_sign
 from thetatex.models.shapes import Answer, Gallery, Grid, Plot, Shape, Table
 from thetatex.typeset.fragments import Fragment

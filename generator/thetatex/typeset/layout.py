@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from math import inf
 
-from thetatex.algebra.residual import Memo
+from thetatex.algebra.memo import Memo
 from thetatex.models.shapes import Cell, Grid
 from thetatex.typeset.measure import width, wrap
 from thetatex.typeset.printer import Printer, joined

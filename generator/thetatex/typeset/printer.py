@@ -8,7 +8,7 @@ from typing import Any
 import sympy as sp
 from sympy.printing.latex import LatexPrinter
 
-from thetatex.algebra.residual import Memo
+from thetatex.algebra.memo import Memo
 from thetatex.algebra.signs import is_sign
 from thetatex.models.shapes import Label, Terms
 from thetatex.typeset.symbols import latex_name

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias, TypeVar
 
 import sympy as sp
 
-from thetatex.algebra.residual import Memo
+from thetatex.algebra.memo import Memo
 
 LAMBDA = sp.Symbol("lambda", real=True)
 Pattern: TypeAlias = list[list[int | None]]

@@ -1,0 +1,18 @@
+"""A cache that `map` can read at the speed of a dictionary."""
+
+from collections.abc import Callable, Hashable
+from typing import Generic, TypeVar
+
+Key = TypeVar("Key", bound=Hashable)
+Value = TypeVar("Value")
+
+
+class Memo(dict[Key, Value], Generic[Key, Value]):
+    """A dictionary that computes what it lacks."""
+
+    def __init__(self, compute: Callable[[Key], Value]):
+        self._compute = compute
+
+    def __missing__(self, key: Key) -> Value:
+        self[key] = value = self._compute(key)
+        return value
