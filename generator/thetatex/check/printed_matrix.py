@@ -6,12 +6,14 @@ from dataclasses import dataclass
 import sympy as sp
 
 from thetatex.algebra.factoring import tidy
+from thetatex.check.decimals import decimals_in
 from thetatex.check.findings import Mark, computing
 from thetatex.check.model_meaning import Knowledge, ModelMeaning, as_printed
 from thetatex.errors import UnreadableError
 from thetatex.models.calls import Call
 from thetatex.models.shapes import Cell, Grid, Label
 from thetatex.reader import operations as ops
+from thetatex.reader.evaluation import decimal_places
 from thetatex.reader.syntax import Node
 
 
@@ -116,13 +118,16 @@ class PrintedMatrix:
         return [place for place, outcome in outcomes.items() if not outcome]
 
     def _is_rounding(self, i: int, k: int, expected: sp.Expr) -> bool:
-        places = [
-            len(n.text.partition(".")[2]) for n in self.cells[i][k].walk() if n.kind == "number" and "." in n.text
-        ]
-        error = sp.expand((self.values[i][k] or 0) - expected) if places else sp.nan
-        if not places or error.free_symbols:
+        decimals, printed = decimals_in(self.cells[i][k]), self.values[i][k] or sp.S.Zero
+        difference = sp.expand(printed - expected) if decimals else sp.nan
+        if not decimals or difference.free_symbols:
             return False
-        return all(abs(part) <= sp.Rational(1, 2 * 10 ** max(places)) for part in error.as_real_imag())
+        unit = sp.Rational(1, 10 ** max(decimal_places(node) or 0 for node in decimals))
+        is_cut = printed.is_number and any(node.text.endswith("…") for node in decimals)
+        return all(
+            abs(error) <= unit / 2 or (is_cut and abs(error) < unit and error * shown <= 0)
+            for error, shown in zip(difference.as_real_imag(), printed.as_real_imag())
+        )
 
     def mark(self, place: tuple[int, int], expected: sp.Expr | None, offset: tuple[int, int] = (0, 0)) -> Mark:
         cell = self.cells[place[0]][place[1]]
