@@ -42,6 +42,25 @@ def test_the_entry_that_explains_a_residual_is_named(check, old, new, entry):
     assert [(d.entry, d.expected) for result in report.results for d in result.differences] == [(entry, "g")]
 
 
+@pytest.mark.parametrize(
+    ("text", "model", "values"),
+    [
+        (
+            r"$\eta H=H^\dagger\eta$, $H=\pmatrix{0&1&0\\1&0&g\\0&1&0}$, $\eta=2\pmatrix{1&1&0\\1&1&3\\0&g&g}$",
+            None,
+            ("6", "2g"),
+        ),
+        (
+            r"$H^{(2)}=\pmatrix{2&-1\\-1&3}+\lambda\pmatrix{0&-1\\1&0}$",
+            "znojil2008",
+            ("3", "2"),
+        ),
+    ],
+)
+def test_an_entry_with_no_text_of_its_own_is_given_by_its_value(check, text, model, values):
+    assert [(d.printed, d.expected) for r in check(text, model=model).results for d in r.differences] == [values]
+
+
 def test_the_hamiltonian_may_be_the_one_to_blame(check):
     report = check(r"$H^\dagger\eta=\eta H$, $H=\pmatrix{0&1&5\\1&0&2\\0&1&0}$, $\eta=\pmatrix{1&1&0\\1&1&2\\0&2&2}$")
     assert "the entries (1, 3), (2, 3) of H would mend it" in report.results[-1].reason

@@ -150,9 +150,9 @@ def _against(theta: Printed, H: Printed, equation: Equation) -> Finding:
         blamed = theta if repairs[0].in_theta else H
         is_literal = blamed.node.kind == "matrix" and len(blamed.node.cells) == t.rows
         for (i, k), value in repairs[0].entries.items():
-            marks.append(
-                Mark(blamed.node.cells[i][k] if is_literal else blamed.node, (i + 1, k + 1), comparison.latex(value))
-            )
+            node = blamed.node.cells[i][k] if is_literal else blamed.node
+            found = None if is_literal else comparison.latex(blamed.value[i, k])
+            marks.append(Mark(node, (i + 1, k + 1), comparison.latex(value), value=found))
         reason += f"; one entry of {blamed.name} explains the residual"
     elif repairs:
         owner = theta if repairs[0].in_theta else H

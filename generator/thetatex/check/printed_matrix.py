@@ -138,9 +138,9 @@ class PrintedMatrix:
         if not expected.free_symbols <= self.symbols and self._knowledge.related[expected].free_symbols <= self.symbols:
             expected = self._knowledge.related[expected]
         expected = expected if self._scale in (None, 1) else tidy(expected / self._scale)
-        return Mark(
-            cell, entry, self._knowledge.printer.doprint(expected), self._scale is not None, self._focus(cell, expected)
-        )
+        spell, has_text = self._knowledge.printer.doprint, self._scale is not None
+        value = None if has_text else spell(self.values[place[0]][place[1]])
+        return Mark(cell, entry, spell(expected), has_text, self._focus(cell, expected), value)
 
     def _focus(self, node: Node, expected: sp.Expr) -> Node:
         """The innermost part whose value occurs nowhere in the expected entry."""
