@@ -105,3 +105,54 @@ def test_values_with_more_solutions_are_named(name, value):
     solutions = Solutions(H, POINT)
     assert null_space_dimension(numeric(H, {g: value})) > len(solutions)
     assert any(factor.subs(g, value) == 0 for factor in special_values(solutions))
+
+
+def banded(N, near, far, **entries):
+    H = sp.Matrix(N, N, lambda r, c: {1: near, 2: far}.get(abs(r - c), 0))
+    for name, value in entries.items():
+        H[{"first": (0, 0), "last": (-1, -1), "bond": (0, 1)}[name]] = value
+    return H
+
+
+def spins(count):
+    x, z = sp.Matrix([[0, 1], [1, 0]]), sp.diag(1, -1)
+
+    def on(sites):
+        return sp.kronecker_product(*(sites.get(n, sp.eye(2)) for n in range(count)))
+
+    terms = (on({n: z}) + k * on({n: x, (n + 1) % count: x}) + i * g * on({n: x}) for n in range(count))
+    return sum(terms, sp.zeros(2**count))
+
+
+BEYOND_CHAINS = {
+    "five bands": banded(6, 1, k, bond=1 + g),
+    "five bands with gain and loss": banded(6, 1, k, first=i * g, last=-i * g),
+    "five bands with loss only": banded(6, 1, 2, first=i * g),
+    "three spins on a ring": spins(3),
+    "a first site that reaches no other": sp.Matrix([[1, g, 2, 0], [0, 2, 1, k], [0, 1, 0, 1], [0, 3, 1, g]]),
+    "a real level beside a complex one": sp.Matrix([[1, 0, 0], [g, i, 0], [1, k, 2]]),
+    "a coefficient that is a multiple of the prime": sp.Matrix([[0, 1, 0], [0, 0, 1], [i * (2**61 - 1), 1, 0]]),
+}
+
+
+@pytest.mark.parametrize("name", BEYOND_CHAINS)
+def test_krylov_vectors_give_the_basis_of_elimination(name):
+    H = BEYOND_CHAINS[name]
+    found = Solutions(H, POINT)
+    assert found.basis == Solutions(H, POINT, recurrence=False).basis
+    assert_all_solutions(H, found)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_the_basis_holds_wherever_no_special_value_is_met(seed):
+    rng = random.Random(seed)
+    N, entries = rng.randint(3, 4), [0, 0, 1, -1, g, k, 1 - g] + [i * g] * (seed % 2)
+    H = sp.Matrix(N, N, lambda r, c: rng.choice(entries))
+    H += H[::-1, ::-1].conjugate() * (seed % 4 == 1)
+    solutions = Solutions(H, POINT)
+    factors = special_values(solutions)
+    for point in ({g: a, k: b} for a in (-1, 0, 1, 2) for b in (-1, 0, 1, 2)):
+        if all(factor.subs(point) != 0 for factor in factors):
+            flat = [numeric(M, point).ravel() for M in solutions.basis]
+            assert null_space_dimension(numeric(H, point)) == len(solutions)
+            assert not flat or np.linalg.matrix_rank([row / abs(row).max() for row in flat]) == len(flat)

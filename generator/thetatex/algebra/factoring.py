@@ -1,10 +1,16 @@
 """Factor an expression as an author would: (1 - λ)(1 - λ²), not (λ - 1)²(λ + 1)."""
 
 from itertools import combinations
+from math import prod
+from typing import Any, TypeAlias
 
 import sympy as sp
 
+from thetatex.algebra.linear import rational_content
 from thetatex.algebra.ring import Poly, Ring
+
+Factorisation: TypeAlias = tuple[Any, list[tuple[Poly, int]]]
+_LONG = 24  # terms
 
 
 def tidy(expression: sp.Expr) -> sp.Expr:
@@ -29,18 +35,58 @@ def quotient(ring: Ring, top: Poly, bottom: Poly) -> sp.Expr:
     return factored(ring, top) / factored(ring, bottom)
 
 
+def _factorisation(polynomial: Poly) -> Factorisation:
+    """As FLINT's. A long entry is mostly short factors and perhaps one irreducible, which is quicker to confirm."""
+    degrees = polynomial.degrees()
+    used = [k for k, degree in enumerate(degrees) if degree > 0]
+    if len(polynomial) <= _LONG or len(used) < 2:
+        return tuple(polynomial.factor())
+    main = min(used, key=degrees.__getitem__)
+    others = [k for k in used if k != main]
+    without, alone = _part_free_of(polynomial, [main]), _part_free_of(polynomial, others)
+    if without is None or alone is None:
+        return tuple(polynomial.factor())
+    rest = polynomial / (without * alone)
+    if _is_irreducible(rest, main, others):
+        last: Factorisation = (scale := rational_content([rest])), [(rest / scale, 1)]
+    else:
+        last = rest.factor()
+    numbers, found = zip(_factorisation(without), alone.factor(), last)
+    return prod(numbers), [factor for each in found for factor in each]
+
+
+def _at_numbers(polynomial: Poly, variables: list[int], start: int) -> Poly:
+    return polynomial.subs({k: start + 4 * k for k in variables})
+
+
+def _part_free_of(polynomial: Poly, variables: list[int]) -> Poly | None:
+    """The product of the factors without these variables divides the polynomial at any values of them."""
+    common = _at_numbers(polynomial, variables, 7).gcd(_at_numbers(polynomial, variables, 30))
+    return common if len(common) and (polynomial % common).is_zero() else None
+
+
+def _is_irreducible(polynomial: Poly, main: int, others: list[int]) -> bool:
+    """Each factor holds the main variable, and still does with numbers for the others, unless the degree falls."""
+    image = _at_numbers(polynomial, others, 7)
+    return 0 < image.total_degree() == polynomial.degrees()[main] and [n for _, n in image.factor()[1]] == [1]
+
+
 def irreducible_factors(polynomial: Poly) -> list[Poly]:
     """The distinct factors, each with a positive lowest term."""
-    return [factor * lowest_sign(factor) for factor, _ in polynomial.factor()[1]]
+    return [factor * lowest_sign(factor) for factor, _ in _factorisation(polynomial)[1]]
 
 
 def factored(ring: Ring, polynomial: Poly) -> sp.Expr:
-    number, found = polynomial.factor()
+    number, found = _factorisation(polynomial)
     factors = []
     for factor, power in found:
-        number *= lowest_sign(factor) ** power
-        factors.append((factor * lowest_sign(factor), int(power)))
-    product = sp.Mul(*(ring.expression(factor) ** power for factor, power in _merge_conjugates(factors)))
+        sign = lowest_sign(factor)
+        number *= sign**power
+        factors.append((factor * sign, int(power)))
+    factors = _merge_conjugates(factors)
+    if abs(number) == 1 and [power for _, power in factors] == [1] and ring.is_plain(polynomial):
+        return ring.expression(polynomial)
+    product = sp.Mul(*(ring.expression(f) if power == 1 else ring.expression(f) ** power for f, power in factors))
     coefficient = sp.Rational(int(number.p), int(number.q))
     keep_outside = product.is_Add and abs(coefficient) != 1
     result = sp.Mul(coefficient, product, evaluate=False) if keep_outside else coefficient * product
@@ -48,8 +94,13 @@ def factored(ring: Ring, polynomial: Poly) -> sp.Expr:
 
 
 def lowest_sign(polynomial: Poly) -> int:
-    _, coefficient = min(polynomial.terms(), key=lambda term: (sum(term[0]), [-power for power in term[0]]))
-    return 1 if coefficient > 0 else -1
+    """That of the first term of least degree."""
+    if polynomial(*[0] * polynomial.context().nvars()):
+        lowest = len(polynomial) - 1
+    else:
+        degrees = list(map(sum, polynomial.monoms()))
+        lowest = degrees.index(min(degrees))
+    return 1 if polynomial.coefficient(lowest) > 0 else -1
 
 
 def _merge_conjugates(factors: list[tuple[Poly, int]]) -> list[tuple[Poly, int]]:

@@ -9,8 +9,31 @@ from thetatex.algebra.factoring import tidy
 _LONGEST_REGROUPED = 16  # terms
 
 
+@lru_cache(4096)
+def _survey(expression: sp.Basic) -> tuple[int, bool]:
+    """Its nodes, and whether it is surely free of functions. Each level of a large entry asks again."""
+    if expression.is_Atom:
+        return 1, True
+    sizes, are_plain = zip((1, True), *map(_survey_of_part, expression.args))
+    is_whole_power = expression.is_Pow and expression.exp.is_Integer and expression.exp.p > 0
+    return sum(sizes), bool(expression.is_Add or expression.is_Mul or is_whole_power) and all(are_plain)
+
+
+def _survey_of_part(part: sp.Basic) -> tuple[int, bool]:
+    if part.is_Mul and _is_monomial(part):
+        return 1 + sum([3 if factor.is_Pow else 1 for factor in part.args]), True
+    return _survey(part)
+
+
+def _is_monomial(term: sp.Expr) -> bool:
+    for factor in term.args if term.is_Mul else (term,):
+        if not (factor.is_Atom or (factor.is_Pow and factor.args[0].is_Symbol and factor.args[1].is_Integer)):
+            return False
+    return True
+
+
 def size(expression: sp.Basic) -> int:
-    return 1 + sum(map(size, expression.args))
+    return _survey(expression)[0]
 
 
 def _length(expression: sp.Expr) -> int:
@@ -28,31 +51,37 @@ def polished(expression: sp.Expr, regroups: bool = False) -> sp.Expr:
     """
     if not (expression.is_Add or expression.is_Mul or expression.is_Pow):
         return expression
+    if expression.is_Add and not regroups and all(map(_is_monomial, expression.args)):
+        return _with_i_outside(expression)
     before, is_root = _length(expression), expression.is_Pow and not expression.exp.is_Integer
     parts = [polished(part, regroups or is_root) for part in expression.args]
     if parts != list(expression.args):
         expression = product(*parts) if expression.is_Mul else expression.func(*parts)
     expression = _with_signs_outside(expression)
     forms = [expression]
-    if any(not power.has(sp.I) for power in expression.atoms(sp.exp)):
+    has_functions = not _survey(expression)[1]
+    if has_functions and any(not power.has(sp.I) for power in expression.atoms(sp.exp)):
         forms.append(_hyperbolic(expression))
     if (
         expression.is_Mul
+        and has_functions
         and expression.has(sp.cosh, sp.sinh)
         and len(expression.free_symbols) == 1
         and size(expression) < 30
     ):
         forms.append(_hyperbolic(sp.expand(expression.rewrite(sp.exp))))
-    if expression.is_Add and expression.has(sp.cos, sp.cosh):
+    if expression.is_Add and has_functions and expression.has(sp.cos, sp.cosh):
         forms += [_in_sines(expression), *([_in_sines(sp.expand_trig(expression))] if regroups else [])]
     if expression.is_Add and regroups and len(expression.args) <= _LONGEST_REGROUPED:
         forms.append(_regrouped(min(forms, key=size)))
     best = min(forms, key=_length)
-    if _length(best) < before:
-        return polished(best, regroups)
-    if best.is_Add and all(sp.I in sp.Mul.make_args(term) for term in best.args):
-        return sp.I * sp.Add(*(term / sp.I for term in best.args))
-    return best
+    return polished(best, regroups) if _length(best) < before else _with_i_outside(best)
+
+
+def _with_i_outside(total: sp.Expr) -> sp.Expr:
+    if total.is_Add and all(sp.I in sp.Mul.make_args(term) for term in total.args):
+        return sp.I * sp.Add(*(term / sp.I for term in total.args))
+    return total
 
 
 def product(*factors: sp.Expr) -> sp.Expr:
@@ -67,7 +96,7 @@ def _with_signs_outside(expression: sp.Expr) -> sp.Expr:
     factors = []
     for factor in sp.Mul.make_args(expression) if not expression.is_Add else ():
         base, n = factor.as_base_exp()
-        is_turned = base.is_Add and base.free_symbols and n.is_Integer and base.as_coeff_Add()[0].is_negative
+        is_turned = base.is_Add and n.is_Integer and base.as_coeff_Add()[0].is_negative and base.free_symbols
         factors += [sp.S.NegativeOne**n, (-base) ** n] if is_turned else [factor]
     is_changed = len(factors) > len(sp.Mul.make_args(expression))
     return product(*factors) if is_changed else expression

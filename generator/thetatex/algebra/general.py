@@ -21,7 +21,7 @@ def solve(residual: Residual, elimination: Elimination) -> list[Table]:
         for i, k, imaginary in coordinates(N)
     ]
     tables = []
-    for solution in elimination.echelon(elimination.null_space(_equations(residual, units), N * N)):
+    for solution in elimination.null_space(_equations(residual, units), N * N):
         X = [[ring.zero] * N for _ in range(N)]
         for unknown, value in solution.items():
             for (i, k), weight in units[unknown].items():

@@ -1,16 +1,18 @@
 """All Hermitian Θ with H†Θ = ΘH, exactly, for real parameters.
 
-A tridiagonal H goes through the row recurrence, which needs no elimination if H is real. Any other H goes through
-sparse elimination. Both give the same basis: the reduced echelon form in the coordinates of `general.coordinates`,
-with coprime polynomial entries and a leading entry that is positive where the parameters vanish.
+A tridiagonal H goes through the row recurrence, which needs no elimination if H is real, and any other through Krylov
+vectors. Elimination in all N² unknowns is the independent route that `verify` compares them with. All give the same
+basis: the reduced echelon form in the coordinates of `general.coordinates`, with coprime polynomial entries and a
+leading entry that is positive where the parameters vanish.
 """
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
+from operator import mul
 
 import sympy as sp
 
-from thetatex.algebra import general, tridiagonal
+from thetatex.algebra import assembly, general, krylov, tridiagonal
 from thetatex.algebra.balls import Point, ball, excludes_zero, sample_points
 from thetatex.algebra.factoring import factored, irreducible_factors
 from thetatex.algebra.linear import Elimination, content
@@ -50,7 +52,7 @@ class Solutions:
         self.residual = Residual(self.pool, polynomials, self.N)
         self.elimination = Elimination(ring)
         self.by_recurrence = recurrence and tridiagonal.applies(self.residual)
-        method = tridiagonal if self.by_recurrence else general
+        method = tridiagonal if self.by_recurrence else krylov if recurrence else general
         self._signs: Memo[int, int] = Memo(self._sign_near_origin)
         self.tables = [self._normalised(X) for X in method.solve(self.residual, self.elimination)]
         for X in self.tables:
@@ -89,7 +91,7 @@ class Solutions:
         roots = [ring.context.gen(relation.position) for relation in ring.relations]
         roots = [root for root in roots if root != ring.i]
         entries = {str(value): value for value in self.residual.H.values()}.values() if roots else []
-        factors = {str(f): f for entry in entries for f in irreducible_factors(entry) if ring.parts(f)[1].is_zero()}
+        factors = {str(f): f for entry in entries for f in irreducible_factors(entry) if ring.is_real(f)}
         return roots + [f for f in factors.values() if len(f) > 1 and not ring.rationalise(f)[0].is_one()]
 
     def _factored(self, number: int) -> sp.Expr:
@@ -132,11 +134,12 @@ def combination(coefficients: Sequence[sp.Expr], basis: Sequence[Rows], N: int) 
     """Σ α_j M_j, with each α_j kept in front of its factored entry."""
     terms: list[list[list[sp.Expr]]] = [[[] for _ in range(N)] for _ in range(N)]
     zero = sp.S.Zero
+    are_open = all(coefficient.is_Symbol for coefficient in coefficients)
     for coefficient, M in zip(coefficients, basis):
-        product: Memo[sp.Expr, sp.Expr] = Memo(coefficient.__mul__)
+        product: Memo[sp.Expr, sp.Expr] = Memo(partial(assembly.times if are_open else mul, coefficient))
         for sums, row in zip(terms, M):
             for cell, entry in zip(sums, row):
                 if entry is not zero:
                     cell.append(product[entry])
-    total: Memo[tuple[sp.Expr, ...], sp.Expr] = Memo(lambda cell: sp.Add(*cell))
+    total: Memo[tuple[sp.Expr, ...], sp.Expr] = Memo(assembly.total if are_open else lambda cell: sp.Add(*cell))
     return [[total[tuple(cell)] for cell in row] for row in terms]

@@ -5,7 +5,8 @@ numbers, and each distinct local sum is computed once. A whole row then costs on
 """
 
 from collections.abc import Callable, Hashable, Sequence
-from itertools import repeat
+from itertools import compress, islice, repeat
+from operator import mul
 from typing import TypeAlias
 
 from thetatex.algebra.memo import Memo
@@ -75,24 +76,23 @@ class Residual:
             kinds.setdefault(tuple(pool.number(H[row, column]) for row in rows), len(kinds))
             for column, rows in enumerate(support)
         ]
-        self._kinds = list(kinds)
+        self._left = [[pool.values[pool.conjugates[number]] for number in kind] for kind in kinds]
+        self._right = [[-pool.values[number] for number in kind] for kind in kinds]
         self._sums: Memo[tuple[int, ...], int] = Memo(self._local_sum)
 
-    def row(self, X: Table, i: int) -> list[int]:
+    def row(self, X: Table, i: int, start: int = 0) -> list[int]:
         along = (map(X[i].__getitem__, slot) for slot in self._slots)
         keys = zip(repeat(self._kind[i]), self._kind, *(X[row] for row in self._rows[i]), *along)
-        return list(map(self._sums.__getitem__, keys))
+        return list(map(self._sums.__getitem__, islice(keys, start, None)))
 
     def vanishes(self, X: Table) -> bool:
-        return not any(any(self.row(X, i)) for i in range(self.N))
+        """For a Hermitian X the residual is anti-Hermitian, so its upper triangle tells."""
+        is_hermitian = self.pool.is_hermitian(X)
+        return not any(any(self.row(X, i, i if is_hermitian else 0)) for i in range(self.N))
 
     def _local_sum(self, key: tuple[int, ...]) -> int:
-        pool, values = self.pool, self.pool.values
-        total = values[0]
-        for coefficient, entry in zip(self._kinds[key[0]], key[2:]):
-            if entry:
-                total += values[pool.conjugates[coefficient]] * values[entry]
-        for coefficient, entry in zip(self._kinds[key[1]], key[2 + self._width :]):
-            if entry:
-                total -= values[coefficient] * values[entry]
+        pool, total = self.pool, self.pool.values[0]
+        for weights, entries in ((self._left[key[0]], key[2:]), (self._right[key[1]], key[2 + self._width :])):
+            present = map(pool.values.__getitem__, filter(None, entries))
+            total = sum(map(mul, compress(weights, entries), present), total)
         return pool.number(pool.ring.reduce(total))

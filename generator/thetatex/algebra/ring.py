@@ -5,15 +5,18 @@ remainder is a normal form. A zero normal form is a proof of zero for all comple
 proves nothing if the generators are secretly dependent, so `identity` refutes by evaluation instead.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from math import comb, prod
+from operator import mul
 from typing import Any, NamedTuple, TypeAlias
 
 import flint
 import sympy as sp
 
 from thetatex import limits
+from thetatex.algebra import assembly
 from thetatex.algebra.generators import Generators, closed_exponential, exponent_of, exponent_terms, radicands
+from thetatex.algebra.memo import Memo
 from thetatex.errors import InputError, LimitError
 
 Poly: TypeAlias = Any  # flint.fmpq_mpoly
@@ -38,7 +41,8 @@ class Ring:
         self.relations: list[Relation] = []
         self._unused = size
         self._fractions: dict[sp.Expr, Fraction] = {}
-        self._expressions: dict[object, sp.Expr] = {}
+        self._expressions: dict[str, sp.Expr] = {}
+        self._monomials: Memo[tuple[int, ...], assembly.Monomial] = Memo(self._monomial)
         self._roots: dict[sp.Expr, Fraction] = {}
         self._units: dict[tuple[sp.Expr, bool], tuple[Fraction, Fraction]] = {}
         for atom in sorted(found.free, key=sp.default_sort_key, reverse=True):
@@ -99,6 +103,10 @@ class Ring:
             box = prod(a + b + 1 for a, b in zip(left.degrees(), right.degrees()))
             _check_size(min(box, len(left) * len(right) // 10))
         return self.reduce(left * right)
+
+    def dot(self, left: Sequence[Poly], right: Sequence[Poly]) -> Poly:
+        is_small = max(map(len, left), default=0) * max(map(len, right), default=0) <= limits.POLYNOMIAL_TERMS
+        return self.reduce(sum(map(mul if is_small else self.multiply, left, right), self.zero))
 
     def power(self, base: Poly, exponent: int) -> Poly:
         if len(base) > 1:
@@ -179,19 +187,28 @@ class Ring:
         """The polynomial as an expanded SymPy expression."""
         key = str(polynomial)
         if key not in self._expressions:
-            terms = (sp.Rational(int(c.p), int(c.q)) * self._monomial(powers) for powers, c in polynomial.terms())
-            self._expressions[key] = sp.Add(*terms)
+            terms = zip(map(self._monomials.__getitem__, polynomial.monoms()), polynomial.coeffs())
+            if self.is_plain(polynomial):
+                self._expressions[key] = assembly.polynomial(terms)
+            else:
+                self._expressions[key] = sp.Add(*(sp.Rational(int(c.p), int(c.q)) * m.expression for m, c in terms))
         return self._expressions[key]
 
-    def _monomial(self, powers: tuple[int, ...]) -> sp.Expr:
-        if powers not in self._expressions:
-            self._expressions[powers] = sp.Mul(*(x ** int(n) for x, n in zip(self.meanings, powers) if n))
-        return self._expressions[powers]
+    def is_plain(self, polynomial: Poly) -> bool:
+        """Whether SymPy would leave its monomials as they are, and take no two for the same."""
+        used = zip(self.meanings, polynomial.degrees())
+        return all(n <= 0 or (x.is_Symbol and x.is_commutative) or (x is sp.I and n == 1) for x, n in used)
+
+    def _monomial(self, powers: tuple[int, ...]) -> assembly.Monomial:
+        return assembly.Monomial.of(sp.Mul(*(x ** int(n) for x, n in zip(self.meanings, powers) if n)))
 
     def parts(self, polynomial: Poly) -> tuple[Poly, Poly]:
         """Real and imaginary part, when every generator but i is real."""
         imaginary, real = divmod(polynomial, self.i)
         return real, imaginary
+
+    def is_real(self, polynomial: Poly) -> bool:
+        return bool(self.parts(polynomial)[1].is_zero())
 
     def conjugate(self, polynomial: Poly) -> Poly:
         real, imaginary = self.parts(polynomial)

@@ -1,6 +1,7 @@
 """The parameter values at which the generic basis of solutions fails."""
 
 from functools import lru_cache
+from itertools import filterfalse
 
 import sympy as sp
 
@@ -8,6 +9,8 @@ from thetatex.algebra.factoring import irreducible_factors
 from thetatex.algebra.linear import rank
 from thetatex.algebra.metrics import Solutions
 from thetatex.algebra.ring import Poly
+
+_LONGEST = 12  # terms
 
 
 @lru_cache(maxsize=1)  # each M_j of one basis asks for them
@@ -24,8 +27,14 @@ def divisors(solutions: Solutions) -> list[sp.Expr]:
     """The irreducible factors of all that the solver divided by, or of less where that is shown to be enough."""
     candidates = _of_full_chain(solutions) or solutions.elimination.divisors
     distinct = {str(d): d for d in (solutions.denominator, *candidates)}.values()
-    factors = {solutions.ring.expression(factor) for divisor in distinct for factor in irreducible_factors(divisor)}
-    return sorted(factors, key=sp.default_sort_key)
+    found = {str(factor): factor for divisor in distinct for factor in irreducible_factors(divisor)}
+    factors = dict.fromkeys(map(solutions.ring.expression, sorted(found.values(), key=len)))
+    return [*sorted(filterfalse(is_long, factors), key=sp.default_sort_key), *filter(is_long, factors)]
+
+
+def is_long(factor: sp.Expr) -> bool:
+    """Too long for a note, and for SymPy to find its sign in good time."""
+    return len(sp.Add.make_args(factor)) > _LONGEST
 
 
 def _of_full_chain(solutions: Solutions) -> list[Poly]:
@@ -41,6 +50,8 @@ def _of_full_chain(solutions: Solutions) -> list[Poly]:
 
 
 def _may_vanish(factor: sp.Expr) -> bool:
+    if is_long(factor) and len(factor.free_symbols) > 1:
+        return True
     if not factor.free_symbols or factor.is_positive:
         return False
     polynomial = factor.as_poly(*factor.free_symbols)
@@ -52,11 +63,10 @@ def _may_vanish(factor: sp.Expr) -> bool:
 def _harmless(factor: sp.Expr, solutions: Solutions) -> bool:
     if solutions.by_recurrence or not all(entry.is_polynomial() for entry in solutions.H.values()):
         return False
-    for symbol in sorted(factor.free_symbols, key=str):
-        slope = factor.diff(symbol)
-        # With other parameters left, the failure could hide on a smaller set inside this one.
-        if slope.is_Rational and solutions.H.free_symbols == {symbol}:
-            value = {symbol: sp.expand(symbol - factor / slope)}
-            stacked = [[entry.xreplace(value) for row in M for entry in row] for M in solutions.basis]
-            return len(Solutions(solutions.H.xreplace(value))) == len(solutions) == rank(stacked)
-    return False
+    symbol, *others = solutions.H.free_symbols
+    # With other parameters left, the failure could hide on a smaller set inside this one.
+    if others or not (slope := factor.diff(symbol)).is_Rational:
+        return False
+    value = {symbol: sp.expand(symbol - factor / slope)}
+    stacked = [[entry.xreplace(value) for row in M for entry in row] for M in solutions.basis]
+    return len(Solutions(solutions.H.xreplace(value))) == len(solutions) == rank(stacked)

@@ -19,7 +19,7 @@ def solve(residual: Residual, elimination: Elimination) -> list[Table]:
     recurrence = _Recurrence(residual)
     elimination.divisors += [ring.rationalise(value)[1] for (i, k), value in residual.H.items() if i != k]
     units = [recurrence.extend([ring.one if k == j else ring.zero for k in range(N)]) for j in range(N)]
-    if all(ring.parts(value)[1].is_zero() for value in residual.H.values()):
+    if all(map(ring.is_real, residual.H.values())):
         return units
     scales = [residual.pool.values[X[0][j]] for j, X in enumerate(units)]
     weights = elimination.null_space(_constraints(residual, units), 2 * N)

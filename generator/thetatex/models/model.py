@@ -14,7 +14,7 @@ from thetatex.algebra.forms import without_positive_factors
 from thetatex.algebra.identity import sign, vanishes
 from thetatex.algebra.linear import rank
 from thetatex.algebra.metrics import Rows, Solutions, combination
-from thetatex.algebra.special import divisors, special_values
+from thetatex.algebra.special import divisors, is_long, special_values
 from thetatex.errors import InputError
 from thetatex.models.notation import Notation
 from thetatex.models.shapes import Grid, Shape
@@ -171,8 +171,12 @@ class Model:
         """What a user must know about the basis."""
         solutions = self.solutions(N)
         notes = [] if len(solutions) else [f"at N = {N} the only solution is 0, so H has no metric"]
-        if failures := [each for each in special_values(solutions) if without_positive_factors(each).free_symbols]:
-            notes.append(f"at N = {N} this generic answer may fail where {' or '.join(f'{f} = 0' for f in failures)}")
+        factors = special_values(solutions)
+        places = [f"{f} = 0" for f in factors if not is_long(f) and without_positive_factors(f).free_symbols]
+        if any(map(is_long, factors)):
+            places.append(f"a long polynomial of special({N}) vanishes")
+        if places:
+            notes.append(f"at N = {N} this generic answer may fail where {' or '.join(places)}")
         return tuple(notes)
 
     def coefficients(self, count: int) -> list[sp.Symbol]:

@@ -10,13 +10,14 @@ from typing import Any
 
 import sympy as sp
 from sympy.printing.mathematica import MCodePrinter
+from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
 from thetatex import limits
 from thetatex.algebra.memo import Memo
 from thetatex.models.shapes import Shape, Spell
 from thetatex.typeset.fragments import Fragment
-from thetatex.typeset.printer import Printer
+from thetatex.typeset.printer import Printer, without_number
 from thetatex.typeset.symbols import identifier
 
 _RESERVED = {"Mathematica": {"C", "D", "E", "K", "N", "O", "Gamma", "Pi"}, "Maple": {"D", "O", "gamma", "Pi", "Psi"}}
@@ -32,9 +33,53 @@ class _Python(StrPrinter):  # type: ignore[misc]
     def __init__(self, order: Printer):
         super().__init__({"full_prec": True, "min": -1000, "max": 1000})
         self._order = order
+        self._sums: Memo[sp.Expr, str] = Memo(self._sum)
+        self._products: Memo[tuple[sp.Expr, ...], str] = Memo(self._product)
+        self._factors: Memo[sp.Expr, tuple[Any, str]] = Memo(self._factor)
 
     def _as_ordered_terms(self, expression: sp.Expr, order: object = None) -> list[sp.Expr]:
         return self._order.ordered(expression)
+
+    def _print_Add(self, expression: sp.Expr, order: object = None) -> str:
+        return self._sums[expression]
+
+    def _sum(self, expression: sp.Expr) -> str:
+        """A large metric has many terms and few different products, so each of those is spelled once."""
+        terms = list(map(self._term, self._order.ordered(expression)))
+        if not all(terms):
+            return str(super()._print_Add(expression))
+        return terms[0] + "".join([f" - {term[1:]}" if term[0] == "-" else f" + {term}" for term in terms[1:]])
+
+    def _print_Mul(self, term: sp.Expr) -> str:
+        return self._term(term) or str(super()._print_Mul(term))
+
+    def _term(self, term: sp.Expr) -> str:
+        """Empty unless it is a rational number times whole powers of symbols and sums."""
+        if term.is_Rational:
+            return f"{term.p}/{term.q}" if term.q > 1 else str(term.p)
+        if term.is_Add or not (product := self._products[without_number(term)]):
+            return ""
+        if not (term.is_Mul and (number := term.args[0]).is_Rational):
+            return product
+        front = f"{number.p}*" if abs(number.p) != 1 else "-" if number.p < 0 else ""
+        return "" if number is sp.S.One else f"{front}{product}/{number.q}" if number.q > 1 else front + product
+
+    def _product(self, factors: tuple[sp.Expr, ...]) -> str:
+        spelled = list(map(self._factors.__getitem__, factors))
+        if not all(text for _, text in spelled):
+            return ""
+        kinds = [kind for kind, _ in spelled]
+        if len(set(kinds)) == len(kinds):
+            return "*".join([text for _, text in sorted(spelled)])
+        return "*".join([self._factors[factor][1] for factor in sorted(factors, key=sp.Expr.sort_key)])
+
+    def _factor(self, factor: sp.Expr) -> tuple[Any, str]:
+        """With the start of SymPy's key, the rest of which is slow to find for a long sum."""
+        base, n = factor.args if factor.is_Pow else (factor, sp.S.One)
+        if not ((base.is_Add or base.is_Symbol or factor is sp.I) and n.is_Integer and n > 0 and base.is_commutative):
+            return (), ""
+        kind = (base.class_key(), (len(base.args),)) if base.is_Add else factor.sort_key()[:2]
+        return kind, self.parenthesize(factor, PRECEDENCE["Mul"])
 
     def _print_Symbol(self, symbol: sp.Symbol) -> str:
         return identifier(self._order.renamed(symbol))

@@ -30,6 +30,16 @@ def joined(*parts: str) -> str:
     return text
 
 
+def without_number(term: sp.Expr) -> tuple[sp.Expr, ...]:
+    """Its factors, but for a rational one in front."""
+    factors: tuple[sp.Expr, ...] = term.args if term.is_Mul else (term,)
+    return factors[1:] if factors[0].is_Rational else factors
+
+
+def _symbols_in(term: sp.Expr) -> tuple[sp.Expr, ...]:
+    return tuple([factor for factor in (term.args if term.is_Mul else (term,)) if factor.is_Symbol])
+
+
 def _braced(script: str) -> str:
     return script if len(script) == 1 else f"{{{script}}}"
 
@@ -59,7 +69,10 @@ class Printer(LatexPrinter):  # type: ignore[misc]
         self._texts: dict[sp.Basic, str] = {}
         self._terms: dict[sp.Expr, tuple[str, str]] = {}
         self._factor_keys: Memo[sp.Expr, tuple[Any, ...]] = Memo(self._factor_key)
-        self._keys: dict[sp.Expr, tuple[Any, ...]] = {}
+        self._keys: Memo[tuple[sp.Expr, ...], tuple[Any, ...]] = Memo(self._monomial_key)
+        self._monomials: Memo[tuple[sp.Expr, ...], str] = Memo(self._monomial)
+        self._whole_keys: Memo[sp.Expr, tuple[Any, ...]] = Memo(self._tied_key)
+        self._coefficients: Memo[tuple[sp.Expr, ...], tuple[Any, ...]] = Memo(self._coefficient_of)
 
     def _print(self, expression: Any, **settings: Any) -> str:
         if settings or not isinstance(expression, sp.Basic):
@@ -71,38 +84,42 @@ class Printer(LatexPrinter):  # type: ignore[misc]
     def terms(self, expression: sp.Expr) -> list[str]:
         """The terms of a sum, each but the first with its sign. A line may break between them."""
         parts = [self._signed(term) for term in self.ordered(expression)]
-        return [joined("" if k == 0 and sign == "+" else sign, body) for k, (sign, body) in enumerate(parts)]
+        return [body if k == 0 and sign == "+" else joined(sign, body) for k, (sign, body) in enumerate(parts)]
 
     def ordered(self, expression: sp.Expr) -> list[sp.Expr]:
         if isinstance(expression, Terms):
             return [term for part in expression.args for term in self.ordered(part)]
         terms = sp.Add.make_args(expression)
+        if len(terms) == 1:
+            return list(terms)
         # The terms of a large metric differ in their coefficients alone, which is quick to see.
-        coefficients = {self._coefficient_of(term): term for term in terms}
-        if len(coefficients) == len(terms) and () not in coefficients and self._variable is None:
-            return [coefficients[key] for key in sorted(coefficients)]
-        return sorted(terms, key=self._term_key) if len(terms) > 1 else list(terms)
+        if self._variable is None and self._coefficients[_symbols_in(terms[0])]:
+            coefficients = {self._coefficients[_symbols_in(term)]: term for term in terms}
+            if len(coefficients) == len(terms) and () not in coefficients:
+                return [coefficients[key] for key in sorted(coefficients)]
+        # So do those of a polynomial in their monomials, of which there are few.
+        keyed = dict(zip(map(self._keys.__getitem__, map(without_number, terms)), terms))
+        if len(keyed) == len(terms):
+            return [keyed[key] for key in sorted(keyed)]
+        return sorted(terms, key=self._whole_keys.__getitem__)
 
-    def _coefficient_of(self, term: sp.Expr) -> tuple[Any, ...]:
-        symbols = [factor for factor in sp.Mul.make_args(term) if factor.is_Symbol]
+    def _coefficient_of(self, symbols: tuple[sp.Expr, ...]) -> tuple[Any, ...]:
         found = list(filter(self._is_coefficient, symbols))
         return _natural(found[0].name) if len(found) == 1 and not any(map(is_sign, symbols)) else ()
 
     def _is_coefficient(self, base: sp.Expr) -> bool:
         return bool(base.is_Symbol and base.name.startswith(self._coefficient))
 
-    def _term_key(self, term: sp.Expr) -> tuple[Any, ...]:
-        if term not in self._keys:
-            powers = [factor.as_base_exp() for factor in sp.Mul.make_args(term)]
-            named = sorted((_natural(b.name), -float(n)) for b, n in powers if b.is_Symbol and n.is_Rational)
-            alphas = sorted(
-                (_natural(b.name), -float(n)) for b, n in powers if self._is_coefficient(b) and n.is_Rational
-            )
-            falling = -sum(float(n) for b, n in powers if b == self._variable)
-            flags = any(is_sign(b) for b, _ in powers), term.has(sp.I)
-            tie = self._signed(term)[1]
-            self._keys[term] = falling, flags[0], alphas, flags[1], _degree(term), not term.is_Rational, named, tie
-        return self._keys[term]
+    def _monomial_key(self, factors: tuple[sp.Expr, ...]) -> tuple[Any, ...]:
+        powers = [factor.as_base_exp() for factor in factors]
+        named = sorted((_natural(b.name), -float(n)) for b, n in powers if b.is_Symbol and n.is_Rational)
+        alphas = sorted((_natural(b.name), -float(n)) for b, n in powers if self._is_coefficient(b) and n.is_Rational)
+        falling = -sum(float(n) for b, n in powers if b == self._variable)
+        has_sign, has_i = any(is_sign(b) for b, _ in powers), any(factor.has(sp.I) for factor in factors)
+        return falling, has_sign, tuple(alphas), has_i, sum(map(_degree, factors)), bool(factors), tuple(named)
+
+    def _tied_key(self, term: sp.Expr) -> tuple[Any, ...]:
+        return self._keys[without_number(term)], self._signed(term)[1]
 
     def _factor_key(self, factor: sp.Expr) -> tuple[Any, ...]:
         base = factor.as_base_exp()[0]
@@ -118,12 +135,22 @@ class Printer(LatexPrinter):  # type: ignore[misc]
         )
         return ranks, _degree(base), _natural(self._print(base).replace("-", "!"))
 
+    def _monomial(self, factors: tuple[sp.Expr, ...]) -> str:
+        """Empty unless they are whole powers of letters, which follow a whole number as they are."""
+        powers = [factor.as_base_exp() for factor in factors]
+        is_plain = all(type(base) is sp.Symbol and not is_sign(base) and n.is_Integer and n > 0 for base, n in powers)
+        return self._factors(1, list(factors)) if is_plain else ""
+
     def _signed(self, term: sp.Expr) -> tuple[str, str]:
+        if term.is_Mul and term.args[0].is_Integer and not self._decimals and (rest := self._monomials[term.args[1:]]):
+            whole = term.args[0].p
+            return "+-"[whole < 0], rest if abs(whole) == 1 else f"{abs(whole)}{rest}"
         if term not in self._terms:
             number, rest = term.as_coeff_Mul()
             factors = [factor for factor in sp.Mul.make_args(rest) if not is_sign(factor) and factor is not sp.S.One]
             signs = (r"\pm", r"\mp") if any(map(is_sign, sp.Mul.make_args(rest))) else "+-"
-            self._terms[term] = signs[bool(number < 0)], self._product(-number if number < 0 else number, factors)
+            is_negative = number.p < 0 if number.is_Rational else bool(number < 0)
+            self._terms[term] = signs[is_negative], self._product(-number if is_negative else number, factors)
         return self._terms[term]
 
     def _product(self, number: sp.Expr, factors: list[sp.Expr]) -> str:
