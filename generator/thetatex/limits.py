@@ -12,6 +12,7 @@ from thetatex.errors import LimitError
 
 MEGABYTE = 2**20
 FILE_BYTES = 16 * MEGABYTE
+NOTEBOOK_BYTES = 256 * MEGABYTE  # with its pictures
 ARCHIVE_BYTES = 256 * MEGABYTE
 ARCHIVE_MEMBERS = 10_000
 INCLUDE_DEPTH = 32

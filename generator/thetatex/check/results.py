@@ -1,6 +1,7 @@
 """What a check reports. These are plain data, so that they can pass between processes."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import StrEnum
 from pathlib import Path
@@ -34,6 +35,8 @@ class Difference:
     printed: str
     expected: str
     end_column: int | None = None  # just past the last character that is underlined, on `line`
+    cell: int | None = None  # of a notebook, counted from 1
+    cell_line: int | None = None
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,8 @@ class Result:
     code: str = ""  # the rule
     link: int | None = None  # its place in the chain, counted from 1
     assumptions: tuple[str, ...] = ()
+    cell: int | None = None  # of a notebook, counted from 1
+    cell_line: int | None = None
 
 
 class Excerpt(NamedTuple):
@@ -82,6 +87,21 @@ class Entry:
     formula: str = ""  # as LaTeX with the differences boxed, if that was asked for
     sentence: tuple[str, str] = ("", "")  # before and after the formula, likewise
     is_display: bool = False
+    typed: str = ""  # the whole formula, as it stands in the source
+
+    def is_listed(self, verdicts: set[Verdict]) -> bool:
+        """A conditional result that names an entry is listed in any case."""
+        return self.result.verdict in verdicts or bool(self.result.differences)
+
+    @property
+    def fingerprint(self) -> str:
+        """The same wherever the formula moves in its file, and however it is spaced."""
+        from hashlib import sha256
+
+        result = self.result
+        marks = [f"{difference.entry}{difference.printed}" for difference in result.differences]
+        text = "\0".join([result.verdict, result.code, str(result.link), self.typed, *marks])
+        return sha256("".join(text.split()).encode()).hexdigest()[:16]
 
 
 @dataclass
@@ -93,6 +113,7 @@ class Report:
     skipped: list[str] = field(default_factory=list)
     unknown_macros: Counter[str] = field(default_factory=Counter)
     inputs: set[Path] = field(default_factory=set)  # every file that was read
+    hidden: list[Entry] = field(default_factory=list)  # by an ignored code or a baseline
 
     def add(self, other: "Report") -> None:
         self.entries += other.entries
@@ -102,6 +123,14 @@ class Report:
         self.skipped = list(dict.fromkeys([*self.skipped, *other.skipped]))
         self.unknown_macros += other.unknown_macros
         self.inputs |= other.inputs
+        self.hidden += other.hidden
+
+    def hide(self, is_hidden: Callable[[Entry], bool]) -> int:
+        """Each entry is asked about once, in order. Returns how many were hidden."""
+        entries, self.entries = self.entries, []
+        for entry in entries:
+            (self.hidden if is_hidden(entry) else self.entries).append(entry)
+        return len(entries) - len(self.entries)
 
     @property
     def notes(self) -> list[str]:
@@ -116,7 +145,8 @@ class Report:
     @property
     def displays(self) -> tuple[int, int]:
         """How many have a verified or wrong link, and how many there are."""
-        places = [((e.result.file, e.result.line, e.start), e.result.verdict) for e in self.entries if e.is_display]
+        displays = (entry for entry in (*self.entries, *self.hidden) if entry.is_display)
+        places = [((e.result.file, e.result.line, e.start), e.result.verdict) for e in displays]
         decided = {place for place, verdict in places if verdict in (Verdict.VERIFIED, Verdict.WRONG)}
         return len(decided), len({place for place, _ in places})
 

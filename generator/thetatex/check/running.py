@@ -14,8 +14,9 @@ from thetatex.check.results import Report
 from thetatex.errors import ThetatexError
 from thetatex.models.loading import load_model
 from thetatex.models.shelf import Shelf
-from thetatex.reader.archive import open_manuscript
+from thetatex.reader.archive import open_manuscript, read_source
 from thetatex.reader.document import read_document
+from thetatex.reader.markdown import NOTEBOOK
 from thetatex.reader.tex.provider import Provider
 from thetatex.reader.tex.source import Source
 
@@ -40,12 +41,21 @@ def reports(paths: Sequence[Path], settings: Settings) -> Iterator[Report]:
 def _report(worker: workers.Worker, path: Path, settings: Settings) -> Report:
     report = Report(files=[str(path)], inputs={path})
     try:
-        preambles = [Source.read(preamble) for preamble in settings.preambles]
+        preambles = [read_source(preamble) for preamble in settings.preambles]
         for source, provider in open_manuscript(path, settings.allow_outside):
-            report.add(worker.run(_check_source, source, provider, preambles, settings))
+            report.add(_in_its_file(source, partial(worker.run, _check_source, source, provider, preambles, settings)))
     except ThetatexError as error:
         report.refusals.append(error.at(str(path)))
     return report
+
+
+def _in_its_file(source: Source, check: Callable[[], Report]) -> Report:
+    """The checker sees the cells of a notebook as one text, whose places are not those of the file."""
+    if not source.name.lower().endswith(NOTEBOOK):
+        return check()
+    from thetatex.check.output import cells
+
+    return cells.placed(check, source)
 
 
 def _check_source(source: Source, provider: Provider, preambles: list[Source], settings: Settings) -> Report:
@@ -68,7 +78,7 @@ def check_files(
 ) -> Report:
     # A fault in what all files share is reported once.
     for preamble in settings.preambles:
-        Source.read(preamble)
+        read_source(preamble)
     if settings.model:
         load_model(settings.model)
     whole, real = Report(inputs=set(Shelf(settings.model).files("") if settings.model else [])), cache(os.path.realpath)

@@ -1,4 +1,4 @@
-"""Open a manuscript as it comes: a .tex file, arXiv's .tar.gz or .gz whatever its name, or Overleaf's .zip."""
+"""Open a manuscript as it comes: LaTeX, Markdown, a notebook, arXiv's .tar.gz or .gz, or Overleaf's .zip."""
 
 import gzip
 import io
@@ -15,6 +15,7 @@ from pathlib import Path, PurePosixPath
 
 from thetatex import files, limits
 from thetatex.errors import InputError, LimitError
+from thetatex.reader.markdown import MARKDOWN, NOTEBOOK
 from thetatex.reader.tex.provider import ArchiveProvider, Provider
 from thetatex.reader.tex.source import Source
 
@@ -38,11 +39,28 @@ def _is_tar(data: bytes) -> bool:
     return data[257:262] == b"ustar"
 
 
+def read_source(path: Path) -> Source:
+    """Its suffix says what it is. The imports are late, so that LaTeX does not wait for a Markdown parser."""
+    if path.suffix.lower() == NOTEBOOK:
+        from thetatex.reader.markdown.notebook import Notebook
+
+        return Notebook(path)
+    if path.suffix.lower() in MARKDOWN:
+        from thetatex.reader.markdown.source import as_markdown
+
+        return as_markdown(Source.read(path))
+    return Source.read(path)
+
+
 def open_manuscript(path: Path, allow_outside: bool) -> list[tuple[Source, Provider]]:
     """The main files, each with where its other files come from. An archive stays in memory."""
     if not is_archive(path):
-        source = Source.read(path)
-        return [(source, Provider(source, allow_outside))]
+        source = read_source(path)
+        if type(source) is Source:
+            return [(source, Provider(source, allow_outside))]
+        from thetatex.reader.markdown.source import MarkdownProvider
+
+        return [(source, MarkdownProvider(source, allow_outside))]
     members = _members(path)
     providers = {main: ArchiveProvider(path, members, main) for main in _main_files(members, path)}
     opened = [(provider.read(main), provider) for main, provider in providers.items()]

@@ -15,6 +15,7 @@ from thetatex.reader.tex.source import PARAGRAPH, Source, Span, Token
 
 MATHS = "\ufffc"  # stands for a formula in the prose
 HEADING = "\f"  # stands before the title of a heading
+PAUSE = r"\<pause>"  # starts a paragraph that may still comment on the display before it
 _MATHS_ENVIRONMENT = re.compile(rf"\\begin\{{((?:{'|'.join(vocabulary.DISPLAYS)})\*?)\}}")
 _ENVIRONMENT = re.compile(r"\\(begin|end)(@?)\{(.*)\}")
 _HEADING = re.compile(r"\\(part|chapter|(sub)*section|paragraph|appendix|frametitle)")
@@ -178,9 +179,9 @@ class _Scanner:
             return self._formula(position, [r"\]" if text == r"\[" else r"\)"], display=text == r"\[")
         if match := _MATHS_ENVIRONMENT.fullmatch(text):
             return self._formula(position, [rf"\end{{{match[1]}}}"], match[1] != "math", match[1].rstrip("*"))
-        if text == PARAGRAPH:
+        if text in (PARAGRAPH, PAUSE):
             self._paragraph += self._prose[-1:] != ["\n"]
-            self._prose.append("\n")
+            self._prose.append("\n" if text == PARAGRAPH else ". ")
             self._cites = []
         elif match := _ENVIRONMENT.fullmatch(text):
             self._environment(token, *match.groups())

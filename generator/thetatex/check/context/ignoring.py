@@ -36,7 +36,7 @@ class Ignoring:
     @staticmethod
     def _covers(start: Token, formula: Formula) -> bool:
         rest = start.source.content[start.end :] if formula.span.source is not start.source else None
-        return rest is None or bool(re.search(r"%\s*thetatex:\s*ignore[- ]end", rest))
+        return rest is None or bool(re.search(r"(?:%|<!--)\s*thetatex:\s*ignore[- ]end", rest))
 
     def _read(self, token: Token) -> set[str]:
         match = _DIRECTIVE.match(token.text)

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from pathlib import Path
 
-from thetatex import files
+from thetatex import files, limits
 from thetatex.check.results import Edit
 from thetatex.errors import InputError
 
@@ -23,7 +23,7 @@ def by_file(edits: Iterable[Edit]) -> dict[Path, list[Edit]]:
 
 
 def edited(path: Path, edits: list[Edit]) -> tuple[files.Text, str]:
-    text = files.decode(files.read_bytes(path), str(path))
+    text = files.decode(files.read_bytes(path, limits.NOTEBOOK_BYTES), str(path))
     parts, position = [], 0
     for edit in edits:
         if text.content[edit.start : edit.end] != edit.old:

@@ -26,7 +26,8 @@ def entry_of(checked: Checked, with_formula: bool) -> Entry:
     latex = spelled(formula, [mark.node.span for mark in finding.marks]) if with_formula else ""
     start = _excerpt(formula.span.source, formula.span.start, formula.span.end)
     sentence = _sentence(formula) if with_formula else ("", "")
-    return Entry(result, start, tuple(excerpt for _, excerpt in located), edits, latex, sentence, formula.display)
+    excerpts = tuple(excerpt for _, excerpt in located)
+    return Entry(result, start, excerpts, edits, latex, sentence, formula.display, formula.span.text)
 
 
 def _sentence(formula: Formula) -> tuple[str, str]:
@@ -78,4 +79,5 @@ def edit_of(span: Span, new: str) -> Edit | None:
         new = " " + new
     if re.search(r"\\[A-Za-z]+\Z", new) and source.content[span.end : span.end + 1].isalpha():
         new += " "
-    return Edit(source.path, span.start, span.end, span.text, new)
+    is_safe = source.can_replace(span.start, span.end, new)
+    return Edit(source.path, span.start, span.end, span.text, new) if is_safe else None

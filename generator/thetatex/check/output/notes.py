@@ -10,8 +10,9 @@ from thetatex.reader.tex.source import Token
 
 
 def skipped(document: Document, open_regions: Iterable[Token]) -> list[str]:
-    cause = "this region has no `% thetatex: ignore-end`, so the rest of its file is ignored"
+    cause = "this region has no `thetatex: ignore-end`, so the rest of its file is ignored"
     errors = [*document.expansion.skipped, *(InputError(cause, *token.place) for token in open_regions)]
+    errors += [error for source in document.expansion.sources for error in source.skipped]
     return list(dict.fromkeys(map(str, errors)))
 
 

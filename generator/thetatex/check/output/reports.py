@@ -14,11 +14,11 @@ _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f]")
 
 
 def summary(report: Report) -> str:
-    counts = report.counts
+    counts, entries = report.counts, [*report.entries, *report.hidden]
     line = ", ".join(f"{counts[verdict]} {verdict}" for verdict in Verdict)
-    if not any(counts[verdict] for verdict in (Verdict.WRONG, Verdict.CONDITIONAL, Verdict.VERIFIED)):
-        why = "no formula could be decided" if report.entries else "no equation was found"
-        return f"nothing could be checked: {why}" + f" ({line})" * bool(report.entries)
+    if not any(entry.result.verdict in (Verdict.WRONG, Verdict.CONDITIONAL, Verdict.VERIFIED) for entry in entries):
+        why = "no formula could be decided" if entries else "no equation was found"
+        return f"nothing could be checked: {why}" + f" ({line})" * bool(entries)
     return line
 
 
@@ -31,12 +31,15 @@ def _place(difference: Difference) -> str:
     return f"entry ({difference.entry[0]}, {difference.entry[1]}): " if difference.entry else ""
 
 
-def _values(difference: Difference) -> str:
+def values(difference: Difference) -> str:
     return f"{_place(difference)}printed {difference.printed or 'a blank'}, expected {difference.expected or 'a blank'}"
 
 
-def _headline(entry: Entry) -> str:
-    return ": ".join(filter(None, (entry.result.subject, entry.result.reason)))
+def headline(entry: Entry) -> str:
+    result = entry.result
+    place = result.differences[0] if result.differences else result
+    cell = f"cell {place.cell}, line {place.cell_line}" if place.cell else ""
+    return ": ".join(filter(None, (cell, result.subject, result.reason)))
 
 
 def _safe(text: str) -> str:
@@ -54,7 +57,7 @@ def as_text(report: Report, shown: set[Verdict]) -> str:
     lines = []
     for entry in report.entries:
         result = entry.result
-        if result.verdict not in shown and not result.differences:
+        if not entry.is_listed(shown):
             continue
         colour, first = _COLOURS.get(result.verdict), result.differences[0] if result.differences else None
         place = (
@@ -63,13 +66,13 @@ def as_text(report: Report, shown: set[Verdict]) -> str:
             else f"{result.file}:{result.line}:{entry.start.source_column}"
         )
         verdict = click.style(result.verdict, fg=colour, bold=True)
-        lines.append(f"{_safe(place)}: {verdict}: {_safe(_headline(entry))} [{result.code}]")
+        lines.append(f"{_safe(place)}: {verdict}: {_safe(headline(entry))} [{result.code}]")
         if result.verdict is Verdict.WRONG and not first:
-            lines += _shown(result.line, entry.start, colour)
+            lines += _shown(result.cell_line or result.line, entry.start, colour)
         located = zip(result.differences, entry.excerpts)
-        for (line, excerpt), group in groupby(located, lambda pair: (pair[0].line, pair[1])):
+        for (line, excerpt), group in groupby(located, lambda pair: (pair[0].cell_line or pair[0].line, pair[1])):
             lines += _shown(line, excerpt, colour)
-            lines += [f"{'':>6} = {_safe(_values(difference))}" for difference, _ in group]
+            lines += [f"{'':>6} = {_safe(values(difference))}" for difference, _ in group]
         if result.assumptions:
             lines.append(f"{'':>6} = assumed: {_safe('; '.join(result.assumptions))}")
     lines += [f"note: {_safe(note)}" for note in report.notes]
@@ -79,8 +82,14 @@ def as_text(report: Report, shown: set[Verdict]) -> str:
     return "\n".join([*lines, summary(report) + " (--all lists each)" * is_hidden])
 
 
+def _fields(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    """Only a notebook has cells."""
+    return {name: value for name, value in pairs if value is not None or name not in ("cell", "cell_line")}
+
+
 def as_json(report: Report) -> str:
-    document: dict[str, object] = {"version": 1, "results": [asdict(result) for result in report.results]}
+    results = [asdict(result, dict_factory=_fields) for result in report.results]
+    document: dict[str, object] = {"version": 1, "results": results}
     document |= {"notes": report.notes, "displays": dict(zip(("decided", "total"), report.displays))}
     if errors := [*report.refusals, *report.flaws]:
         document["errors"] = [{"file": e.file, "line": e.line, "column": e.column, "cause": e.cause} for e in errors]
@@ -104,7 +113,7 @@ def as_github(report: Report, shown: set[Verdict]) -> str:
         for d in result.differences:
             lines.append(
                 annotation(
-                    level, result.verdict, d.file, f"line={d.line},col={d.column}", f"{_headline(entry)}; {_values(d)}"
+                    level, result.verdict, d.file, f"line={d.line},col={d.column}", f"{headline(entry)}; {values(d)}"
                 )
             )
         if result.verdict in shown and not result.differences:
@@ -114,7 +123,7 @@ def as_github(report: Report, shown: set[Verdict]) -> str:
                     result.verdict,
                     result.file,
                     f"line={result.line},endLine={result.end_line}",
-                    _headline(entry),
+                    headline(entry),
                 )
             )
     lines += [f"::notice title=thetatex%3A skipped::{escaped(note)}" for note in report.notes]

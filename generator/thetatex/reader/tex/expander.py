@@ -18,7 +18,7 @@ from thetatex.reader.tex.includes import Includes, OpenFile
 from thetatex.reader.tex.macros import Macro
 from thetatex.reader.tex.meanings import Meanings
 from thetatex.reader.tex.provider import Provider
-from thetatex.reader.tex.source import Source, Token, spell, tokenize
+from thetatex.reader.tex.source import Source, Token, spell
 from thetatex.reader.tex.stream import END_OF_FILE, Stream
 
 PROBLEM = "!!"  # a token that starts so stands for something that could not be expanded, and says why
@@ -278,7 +278,7 @@ class Expander:
         self._result.tokens.append(token._replace(text=DRAWING))
 
     def _open_file(self, source: Source, is_silent: bool = False, folder: Path | None = None) -> None:
-        tokens = tokenize(source)
+        tokens = source.tokens()
         end = Token(END_OF_FILE, source, 0, 0)
         self._spend(len(tokens), end)
         self._includes.open.append(OpenFile(source, folder, len(self._result.tokens) if is_silent else None))

@@ -1,12 +1,15 @@
 """A file's text, its tokens, and places in it."""
 
 import re
+import sys
 from bisect import bisect_right
+from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
 from thetatex import files, limits
+from thetatex.errors import InputError
 
 PARAGRAPH = r"\par"
 
@@ -34,6 +37,8 @@ _DIRECTIVE = re.compile(r"%+\s*thetatex:\s*([^\r\n]*)")
 class Source:
     """Text with a name. Line ends are kept as they are, so that a fix can leave every other byte alone."""
 
+    skipped: Sequence[InputError] = ()  # what may be maths, and gives no tokens
+
     def __init__(self, text: files.Text, name: str, path: Path | None = None, is_on_disk: bool = True):
         self.content, self.name, self.path = text.content, name, path
         self.is_on_disk = is_on_disk and path is not None
@@ -54,6 +59,13 @@ class Source:
     def line(self, number: int) -> str:
         ends = self._line_starts[number : number + 1] or [len(self.content)]
         return self.content[self._line_starts[number - 1] : ends[0]].rstrip("\r\n")
+
+    def tokens(self) -> list["Token"]:
+        return tokenize(self)
+
+    def can_replace(self, start: int, end: int, new: str) -> bool:
+        """Whether the markup around a formula survives this correction."""
+        return True
 
 
 class Token(NamedTuple):
@@ -108,10 +120,10 @@ class Span(NamedTuple):
         return self.first.literal and self.last.literal and in_order and bare.count("{") == bare.count("}")
 
 
-def tokenize(source: Source) -> list[Token]:
+def tokenize(source: Source, start: int = 0, end: int = sys.maxsize) -> list[Token]:
     """Comments, verbatim text and expl3 code vanish, except that `% thetatex: X` becomes the token `%X`."""
     tokens: list[Token] = []
-    for match in _TOKEN.finditer(source.content):
+    for match in _TOKEN.finditer(source.content, start, end):
         if len(tokens) > limits.DOCUMENT_TOKENS:
             break  # the expander refuses it
         kind, text = match.lastgroup, match.group()

@@ -1,0 +1,102 @@
+"""The block structure of Markdown, by lines. markdown-it-py finds it, and knows nothing of maths.
+
+So a line of a display that starts with a minus looks like a list item here. The scanner passes over such blocks.
+"""
+
+import re
+from collections.abc import Iterator
+from enum import Enum, auto
+from functools import cache
+from typing import NamedTuple
+
+from markdown_it import MarkdownIt
+from markdown_it.token import Token
+
+_DEEPEST = 10  # fences in fences
+_DIRECTIVE = re.compile(r"\{(?:prf:)?([\w=-]+)")
+# MyST and bookdown put prose between fences too.
+_PROSE = re.compile(
+    r"admonition|attention|caution|danger|error|hint|important|note|seealso|tip|warning|margin|sidebar|dropdown|toggle"
+    r"|theorem|lemma|corollary|proposition|conjecture|definition|example|exercise|solution|proof|remark|observation"
+    r"|property|axiom|=latex|=tex"
+)
+_OTHER_FILE = re.compile(r"\{include\}|\{r\b.*\bchild\s*=")
+_OPEN_MATHS = re.compile(r"\$\$|\\begin\{|\\\[")
+
+
+class Kind(Enum):
+    TEXT = auto()
+    HEADING = auto()
+    ROW = auto()
+    ITEM = auto()
+    BEGIN = auto()
+    END = auto()
+    QUOTE = auto()
+    INDENTED = auto()
+    FENCED = auto()
+    MATHS = auto()
+    INCLUDE = auto()
+
+
+class Block(NamedTuple):
+    """`first` and `after` are lines, counted from 0. A fence of maths spans only the lines inside it."""
+
+    kind: Kind
+    first: int
+    after: int
+    name: str = ""
+
+
+_KINDS = {
+    "paragraph_open": Kind.TEXT,
+    "html_block": Kind.TEXT,
+    "hr": Kind.TEXT,
+    "heading_open": Kind.HEADING,
+    "tr_open": Kind.ROW,
+    "list_item_open": Kind.ITEM,
+    "blockquote_open": Kind.QUOTE,
+    "code_block": Kind.INDENTED,
+}
+
+
+@cache
+def _parser() -> MarkdownIt:
+    return MarkdownIt("commonmark", {"maxNesting": 100}).enable("table").disable("inline")
+
+
+def blocks(text: str, first_line: int = 0, depth: int = 0) -> Iterator[Block]:
+    tokens = _parser().parse(text)
+    list_ends: list[int] = []
+    for position, token in enumerate(tokens):
+        first, after = (first_line + line for line in token.map or (0, 0))
+        if token.type == "fence":
+            yield from _fence(token, first, after, depth)
+        elif token.type.endswith("_list_open"):
+            list_ends.append(after)
+            yield Block(Kind.BEGIN, first, first, "itemize")
+        elif token.type.endswith("_list_close"):
+            end = list_ends.pop()
+            yield Block(Kind.END, end, end, "itemize")
+        elif token.type == "heading_open" and token.markup in "=-" and _is_cut_short(tokens[position + 1].content):
+            yield Block(Kind.TEXT, first, after)
+        elif token.type in _KINDS:
+            yield Block(_KINDS[token.type], first, after)
+
+
+def _is_cut_short(title: str) -> bool:
+    """An = that has a line of a formula to itself underlines no heading."""
+    return bool(_OPEN_MATHS.search(title)) or title.count("$") % 2 == 1
+
+
+def _fence(token: Token, first: int, after: int, depth: int) -> Iterator[Block]:
+    info = token.info.strip()
+    name = directive[1] if (directive := _DIRECTIVE.match(info)) else ""
+    inside, closing = first + 1, first + 1 + len(token.content.removesuffix("\n").split("\n")) * bool(token.content)
+    if name == "math" or info.lower() == "math":
+        yield Block(Kind.MATHS, inside, closing)
+    elif _PROSE.fullmatch(name) and depth < _DEEPEST:
+        yield Block(Kind.BEGIN, first, inside, name)
+        yield from blocks(token.content, inside, depth + 1)
+        yield Block(Kind.END, closing, after, name)
+    else:
+        yield Block(Kind.INCLUDE if _OTHER_FILE.match(info) else Kind.FENCED, first, after)
