@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import sympy as sp
 
@@ -144,17 +144,31 @@ def check_files(
     preambles: Iterable[PathLike] = (),
     allow_outside: bool = False,
     time_limit: float = limits.FORMULA_SECONDS,
+    ignore: Iterable[str] = (),
+    baseline: PathLike | Literal[False] | None = None,
+    update_baseline: bool = False,
+    config: bool = True,
 ) -> list[Result]:
-    """The results of `thetatex check`. A file that cannot be read, or is unbalanced, raises ThetatexError."""
+    """The results of `thetatex check`. A file that cannot be read, or is unbalanced, raises ThetatexError.
+
+    The keywords are the command's flags, and win over `thetatex.toml` as those do.
+    """
     from thetatex.check import running
 
     settings = running.Settings(
-        None if model is None else os.fspath(model), list(map(Path, preambles)), allow_outside, time_limit
+        None if model is None else os.fspath(model),
+        list(map(Path, [preambles] if isinstance(preambles, str | os.PathLike) else preambles)),
+        allow_outside,
+        time_limit,
+        ignore=[ignore] if isinstance(ignore, str) else list(ignore),
+        baseline=Path(baseline) if baseline else None,
+        uses_baseline=baseline is not False,
+        uses_configuration=config,
     )
-    reports = list(running.reports(list(map(Path, paths)), settings))
-    for error in (error for report in reports for error in (*report.refusals, *report.flaws)):
+    report = running.check_files(list(map(Path, paths)), settings, record={Verdict.WRONG} if update_baseline else None)
+    for error in (*report.refusals, *report.flaws):
         raise error
-    return [result for report in reports for result in report.results]
+    return report.results
 
 
 def build(

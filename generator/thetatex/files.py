@@ -4,7 +4,7 @@ import codecs
 import os
 import re
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from thetatex import limits
 from thetatex.errors import InputError, LimitError
@@ -83,6 +83,18 @@ def _unmarked_encodings(data: bytes) -> list[str]:
 def read_text(path: Path) -> str:
     """A file's text with `\\n` for every line end."""
     return re.sub(r"\r\n?", "\n", decode(read_bytes(path), str(path)).content).rstrip("\x1a")
+
+
+def parse_toml(text: str, name: str) -> dict[str, Any]:
+    import tomllib  # late, because most commands read none
+
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        match = re.fullmatch(r"(.*) \(at line (\d+), column (\d+)\)", str(error))
+        cause, *place = match.groups() if match else (str(error),)
+        curly = "; it has curly quotes" if re.search("[‘’“”]", text) else ""
+        raise InputError(f"this is not TOML: {cause.lower()}{curly}", name, *map(int, place)) from None
 
 
 def write(path: Path, data: bytes) -> None:

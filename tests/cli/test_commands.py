@@ -60,6 +60,13 @@ def test_help_does_not_load_sympy(command):
     assert (outcome.returncode, outcome.stdout[:6], "sympy" in outcome.stderr) == (0, "Usage:", False)
 
 
+def test_latex_does_not_load_what_other_inputs_need(folder):
+    Path("a.tex").write_text("$1+1=2$")
+    outcome = subprocess.run([sys.executable, "-X", "importtime", *COMMAND[1:], "check", "a.tex"], capture_output=True)
+    assert b"1 verified" in outcome.stdout
+    assert not [name for name in (b"markdown_it", b"check.baseline", b"check.configuration") if name in outcome.stderr]
+
+
 def test_a_closed_pipe_is_quiet():
     with subprocess.Popen([*COMMAND, "show", "S(400, 200)"], stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         process.stdout.close()

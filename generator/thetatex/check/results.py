@@ -114,6 +114,7 @@ class Report:
     unknown_macros: Counter[str] = field(default_factory=Counter)
     inputs: set[Path] = field(default_factory=set)  # every file that was read
     hidden: list[Entry] = field(default_factory=list)  # by an ignored code or a baseline
+    has_model: bool = False
 
     def add(self, other: "Report") -> None:
         self.entries += other.entries
@@ -124,6 +125,7 @@ class Report:
         self.unknown_macros += other.unknown_macros
         self.inputs |= other.inputs
         self.hidden += other.hidden
+        self.has_model |= other.has_model
 
     def hide(self, is_hidden: Callable[[Entry], bool]) -> int:
         """Each entry is asked about once, in order. Returns how many were hidden."""

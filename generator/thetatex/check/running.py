@@ -1,17 +1,20 @@
 """Check files, on all cores if there are several."""
 
 import os
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from thetatex import limits, workers
 from thetatex.check.checker import Checker
 from thetatex.check.output import notes
 from thetatex.check.output.locating import entry_of
-from thetatex.check.results import Report
-from thetatex.errors import ThetatexError
+from thetatex.check.patterns import matches
+from thetatex.check.results import Entry, Report, Verdict
+from thetatex.check.settings import CONFIGURATION, Settings, configured, find_configuration
+from thetatex.errors import InputError, ThetatexError
 from thetatex.models.loading import load_model
 from thetatex.models.shelf import Shelf
 from thetatex.reader.archive import open_manuscript, read_source
@@ -20,26 +23,23 @@ from thetatex.reader.markdown import NOTEBOOK
 from thetatex.reader.tex.provider import Provider
 from thetatex.reader.tex.source import Source
 
+if TYPE_CHECKING:
+    from thetatex.check.baseline import Baseline
 
-@dataclass(frozen=True)
-class Settings:
-    model: str | None = None
-    preambles: Sequence[Path] = ()
-    allow_outside: bool = False
-    seconds: float = limits.FORMULA_SECONDS
-    with_formulas: bool = False
+__all__ = ["Settings", "check_file", "check_files"]
+
+Progress = Callable[[Iterator[Report], int], Iterable[Report]]
+_Job = tuple[Path, Settings]
 
 
 def check_file(path: Path, settings: Settings) -> Report:
-    return next(reports([path], settings))
+    """With just these settings: no pattern, configuration or baseline is looked at."""
+    return next(workers.run_all(_report, [(path, settings)]))
 
 
-def reports(paths: Sequence[Path], settings: Settings) -> Iterator[Report]:
-    return workers.run_all(partial(_report, settings=settings), paths)
-
-
-def _report(worker: workers.Worker, path: Path, settings: Settings) -> Report:
-    report = Report(files=[str(path)], inputs={path})
+def _report(worker: workers.Worker, job: _Job) -> Report:
+    path, settings = job
+    report = Report(files=[str(path)], inputs={path}, has_model=bool(settings.model))
     try:
         preambles = [read_source(preamble) for preamble in settings.preambles]
         for source, provider in open_manuscript(path, settings.allow_outside):
@@ -74,19 +74,89 @@ def _check_source(source: Source, provider: Provider, preambles: list[Source], s
 
 
 def check_files(
-    paths: Sequence[Path], settings: Settings, progress: Callable[[Iterator[Report]], Iterable[Report]] = iter
+    paths: Sequence[Path],
+    settings: Settings,
+    progress: Progress = lambda reports, _: reports,
+    record: set[Verdict] | None = None,
 ) -> Report:
-    # A fault in what all files share is reported once.
-    for preamble in settings.preambles:
+    """What the command and the Python interface do. `record` updates the baselines, with these verdicts."""
+    whole = Report()
+    jobs = _jobs(paths, settings, whole)
+    baselines = _baselines(jobs, is_updated=record is not None)
+    reports = list(_without_repeats(progress(workers.run_all(_report, jobs), len(jobs))))
+    remarks = list(_hide_ignored(jobs, reports))
+    for path, baseline in baselines.items():
+        own = [report for (_, each), report in zip(jobs, reports) if each.baseline and _real(each.baseline) == path]
+        remarks += [baseline.update(own, record)] if record is not None else []
+        remarks += baseline.hide_known(own)
+    for report in reports:
+        whole.add(report)
+    whole.skipped += remarks
+    whole.inputs |= baselines.keys()
+    return whole
+
+
+def _real(path: str | Path) -> Path:
+    return Path(os.path.realpath(path))
+
+
+def _jobs(patterns: Sequence[Path], given: Settings, report: Report) -> list[_Job]:
+    """Each file with its own settings. The report gets the patterns that match nothing, and the shared inputs."""
+    if given.ignore:
+        from thetatex.check.configuration import known_codes
+
+        known_codes(given.ignore)
+    paths: list[Path] = []
+    for pattern in patterns:
+        try:
+            paths += matches(pattern)
+        except InputError as error:
+            report.add(Report(files=[str(pattern)], refusals=[error]))
+    found = {path: find_configuration(path) if given.uses_configuration else None for path in paths}
+    settings = {file: configured(given, file) for file in dict.fromkeys(found.values())}
+    report.inputs.update(filter(None, settings))
+    # A fault in what several files share is reported once.
+    for preamble in dict.fromkeys(preamble for each in settings.values() for preamble in each.preambles):
         read_source(preamble)
-    if settings.model:
-        load_model(settings.model)
-    whole, real = Report(inputs=set(Shelf(settings.model).files("") if settings.model else [])), cache(os.path.realpath)
+        report.inputs.add(preamble)
+    for model in dict.fromkeys(each.model for each in settings.values()):
+        if model:
+            load_model(model)
+            report.inputs.update(Shelf(model).files(""))
+    return [(path, settings[file]) for path, file in found.items()]
+
+
+def _baselines(jobs: list[_Job], is_updated: bool) -> "dict[Path, Baseline]":
+    """They are read before the work, so that a wrong name costs no time."""
+    if is_updated and (bare := next((path for path, settings in jobs if not settings.baseline), None)):
+        raise InputError(f"it has no baseline to update; name one with --baseline or in {CONFIGURATION}", str(bare))
+    paths = {_real(settings.baseline): settings.baseline for _, settings in jobs if settings.baseline}
+    if not paths:
+        return {}
+    from thetatex.check.baseline import Baseline
+
+    return {real: Baseline(path, may_be_new=is_updated) for real, path in paths.items()}
+
+
+def _without_repeats(reports: Iterable[Report]) -> Iterator[Report]:
+    """What one file has reported of another that it includes is not reported again."""
     seen: set[tuple[object, ...]] = set()
-    for report in progress(reports(list(dict.fromkeys(paths)), settings)):
-        # What one file has reported of another that it includes is not reported again.
+    real = cache(os.path.realpath)
+    for report in reports:
         keys = [(real(e.result.file), e.result.line, e.start, e.result.reason) for e in report.entries]
         report.entries = [entry for entry, key in zip(report.entries, keys) if key not in seen]
         seen.update(keys)
-        whole.add(report)
-    return whole
+        yield report
+
+
+def _hide_ignored(jobs: list[_Job], reports: list[Report]) -> Iterator[str]:
+    """Gives the note, since a configuration in a folder above is easily forgotten."""
+    for (_, settings), report in zip(jobs, reports):
+        if settings.ignore:
+            report.hide(partial(_has_code, settings.ignore))
+    if counts := Counter(entry.result.code for report in reports for entry in report.hidden):
+        yield "results with an ignored code: " + ", ".join(f"{code} ({n})" for code, n in sorted(counts.items()))
+
+
+def _has_code(codes: Sequence[str], entry: Entry) -> bool:
+    return entry.result.code in codes

@@ -1,17 +1,18 @@
 """`check`."""
 
+from functools import partial
 from pathlib import Path
 
 import click
 
-from thetatex import limits
+from thetatex import __version__, limits
 from thetatex.cli import common
 from thetatex.errors import InputError
 
 
 @click.command()
 @click.argument("paths", metavar="FILE...", nargs=-1, required=True, type=common.PATH)
-@common.model_option(None, "Without it, only what the document itself decides is checked.")
+@common.model_option(None, "Without one, only what the document itself decides is checked.")
 @click.option(
     "--preamble",
     "preambles",
@@ -20,10 +21,15 @@ from thetatex.errors import InputError
     metavar="FILE",
     help="Read macros from FILE first. May be repeated.",
 )
+@click.option("--ignore", multiple=True, metavar="CODE", help="Leave out the results of a rule. May be repeated.")
+@click.option("--baseline", type=common.PATH, metavar="FILE", help="Report only the findings that FILE does not have.")
+@click.option("--update-baseline", is_flag=True, help="Write the present findings to the baseline.")
+@click.option("--no-baseline", is_flag=True, help="Report the findings of the baseline in thetatex.toml too.")
+@click.option("--no-config", is_flag=True, help="Read no thetatex.toml.")
 @click.option(
     "--format",
     "form",
-    type=click.Choice(["text", "json", "html", "github"]),
+    type=click.Choice(["text", "json", "html", "github", "sarif"]),
     default="text",
     help="The default is text.",
 )
@@ -38,6 +44,11 @@ def check(
     paths: tuple[Path, ...],
     model: str | None,
     preambles: tuple[Path, ...],
+    ignore: tuple[str, ...],
+    baseline: Path | None,
+    update_baseline: bool,
+    no_baseline: bool,
+    no_config: bool,
     form: str,
     output: Path | None,
     lists_all: bool,
@@ -47,7 +58,9 @@ def check(
     allow_outside: bool,
     seconds: float,
 ) -> int:
-    """Check the formulas of LaTeX files, or of arXiv downloads, against computation.
+    """Check the formulas of a manuscript against computation.
+
+    FILE is LaTeX, Markdown, Quarto, a Jupyter notebook, an arXiv download, or a pattern such as 'chapters/**/*.tex'.
 
     \b
     Each link of each equation gets one verdict:
@@ -59,24 +72,45 @@ def check(
 
     The exit status is 1 if anything is wrong. `% thetatex: ignore` passes over the next formula,
     and `ignore-start` … `ignore-end` over a region. Codes after them limit that to some rules.
+    In Markdown, write `<!-- thetatex: ignore -->`.
+
+    A thetatex.toml beside a file, or in a folder above it, may give `model`, `preambles`, `ignore` and `baseline`.
+    Flags win over it, and its paths may leave its folder only with --allow-outside.
     """
     if diff and fix:
         raise InputError("give either --diff or --fix")
+    if no_baseline and (baseline or update_baseline):
+        raise InputError("--no-baseline goes with neither --baseline nor --update-baseline")
+    if update_baseline and (diff or fix):
+        raise InputError("--update-baseline would hide what --diff and --fix are to mend; mend first")
     from thetatex.check.output import fixes, reports
     from thetatex.check.results import Report, Verdict, failing_verdicts
     from thetatex.check.running import Settings, check_files
 
+    codes = [code for each in ignore for code in each.replace(",", " ").split()]
+    settings = Settings(
+        model,
+        preambles,
+        allow_outside,
+        seconds,
+        with_formulas=form == "html",
+        ignore=codes,
+        baseline=baseline,
+        uses_baseline=not no_baseline,
+        uses_configuration=not no_config,
+    )
+
     def run() -> Report:
-        settings = Settings(model, preambles, allow_outside, seconds, with_formulas=form == "html")
-        return check_files(paths, settings, lambda done: common.progress(done, len(paths), "Checking"))
+        record = failing_verdicts(strict) if update_baseline else None
+        return check_files(paths, settings, partial(common.progress, label="Checking"), record)
 
     report = run()
-    _protect(output, {*report.inputs, *preambles})
+    _protect(output, report.inputs)
     edits = [edit for entry in report.entries for edit in entry.edits]
     if (diff or fix) and (left := sum(e.result.verdict is Verdict.WRONG and not e.edits for e in report.entries)):
         why = (
-            "the model does not determine them, or they lie in a macro or an archive"
-            if model
+            "the model does not determine them, or they lie in a macro, an archive or markup that would break"
+            if report.has_model
             else "corrections need --model"
         )
         common.note(f"{left} of the wrong results cannot be mended: {why}")
@@ -91,6 +125,10 @@ def check(
         from thetatex.check.output.page import as_html
 
         common.emit(as_html(report), output)
+    elif form == "sarif":
+        from thetatex.check.output.sarif import as_sarif
+
+        common.emit(as_sarif(report, shown, __version__), output)
     elif form == "json":
         common.emit(reports.as_json(report), output)
     elif len(report.refusals) < len(report.files) or form == "github":

@@ -2,7 +2,6 @@
 
 import math
 import re
-import tomllib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -119,13 +118,7 @@ class _ModelFile:
                 key = re.search(r"""("[^"\n]*"|'[^'\n]*'|[\w-]+)\s*=\s*\[?$""", before[-200:])
                 cause = f"TOML reads the backslash of {command} in double quotes as an escape; use single quotes"
                 raise InputError(f"{key[1]}: {cause}" if key else cause, self._name, before.count("\n") + 1)
-        try:
-            return tomllib.loads(self._text)
-        except (ValueError, RecursionError) as error:
-            match = re.fullmatch(r"(.*) \(at line (\d+), column (\d+)\)", str(error))
-            cause, *place = match.groups() if match else (str(error),)
-            curly = "; it has curly quotes" if re.search("[‘’“”]", self._text) else ""
-            raise InputError(f"this is not TOML: {cause.lower()}{curly}", self._name, *map(int, place)) from None
+        return files.parse_toml(self._text, self._name)
 
     @contextmanager
     def _key(self, section: str, key: str) -> Iterator[None]:

@@ -2,7 +2,7 @@
 
 import re
 
-TEXT = r"\\(?:text\w*|[hm]box)\s*\{[^{}]*\}"  # may hold dollars of its own
+TEXT = r"\\(?:text\w*|[fhm]box)\s*\{(?:[^{}]|\{[^{}]*\})*+\}"  # may hold dollars of its own
 _COMMAND = re.compile(r"\\[A-Za-z]")
 _SIGN = re.compile(r"\\[A-Za-z]|[=^]")
 _WORD = re.compile(r"(?<!\S)(?:[a-z]{3,}|or|to|is|in|of|at)[,.:]?(?!\S)")

@@ -79,14 +79,12 @@ class Scanner:
         self._divisions: list[str] = []
         self._start = self._front_matter()
         found = list(blocks(re.sub(r"[^\r\n]", " ", text[: self._start]) + text[self._start :]))
-        self._blocks = deque(block for block in found if block.kind is not Kind.QUOTE)
+        self._blocks = deque(found)
         self._walls = [*(self._opening(block) for block in found if block.kind in _WALLS), len(text)]
         self._items = [self._offset(block.first) for block in found if block.kind is Kind.ITEM]
         self._rows = {block.first for block in found if block.kind is Kind.ROW}
         self._quoted = [0] * len(self._lines)  # how deep each line stands in quotations
-        for block in (block for block in found if block.kind is Kind.QUOTE):
-            for line in range(block.first, block.after):
-                self._quoted[line] += 1
+        self._begun: list[bool] = []  # for each open list or directive, whether it began outside a formula
 
     def run(self) -> None:
         position, match = self._start, _START.search(self._text, self._start)
@@ -171,22 +169,30 @@ class Scanner:
 
     def _block(self, block: Block, position: int) -> int:
         start, end, kind = self._opening(block), self._offset(block.after), block.kind
-        if start < position:
-            if kind is Kind.END:  # its beginning may have counted
-                self._mark(position, position, rf"\end@{{{block.name}}}")
-            return position
         self._prose(position, start)
+        if kind in (Kind.BEGIN, Kind.END):
+            self._edge(block, max(start, position), is_real=start >= position)
+            return max(end, position)
+        if start < position:
+            return position
+        if kind is Kind.QUOTE:
+            for line in range(block.first, block.after):
+                self._quoted[line] += 1
+            return start
         if kind is Kind.MATHS:
             fence = min(k for k in (self._text.find(mark, start, end) for mark in "`~") if k >= 0)
             return self._fenced_maths(fence, self._offset(block.first), end, self._offset(block.after + 1))
-        if kind in (Kind.BEGIN, Kind.END):
-            self._mark(start, start, rf"\{kind.name.lower()}@{{{block.name}}}")
-            return end
         if kind in (Kind.FENCED, Kind.INDENTED, Kind.INCLUDE):
             self._code_block(kind, start, end)
             return end
         self._mark(start, start, {Kind.HEADING: r"\section", Kind.TEXT: PARAGRAPH}.get(kind, r"\item"))
         return start
+
+    def _edge(self, block: Block, offset: int, is_real: bool) -> None:
+        if block.kind is Kind.BEGIN:
+            self._begun.append(is_real)
+        if is_real if block.kind is Kind.BEGIN else self._begun.pop():
+            self._mark(offset, offset, rf"\{block.kind.name.lower()}@{{{block.name}}}")
 
     def _code_block(self, kind: Kind, start: int, end: int) -> None:
         if kind is Kind.INCLUDE:
