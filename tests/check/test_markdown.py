@@ -99,6 +99,7 @@ def test_what_is_no_maths(folder, text):
         ("$$\n3\n> 2\n$$", ["verified"]),
         ("> $$\n> 3\n> > 2\n> $$", ["verified"]),
         ("$$\n3\n> 2\n$$ and $$\n5\n> 4\n$$", ["verified", "verified"]),
+        ("- [ ] $2+2=5$\n- [x] $2+2=4$\n\nSo $1+1=3$.", ["unchecked", "verified", "wrong"]),
         ("$$ 2 &lt; 3 $$", ["verified"]),
         ("$$ 2 = 2 `r x` $$", ["unchecked"]),
         ("A student writes\n\n$$2+2=5$$", ["unchecked"]),

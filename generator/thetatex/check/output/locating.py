@@ -1,6 +1,7 @@
 """Give findings their places in the source."""
 
 import re
+import sys
 from collections.abc import Callable, Iterator
 
 from thetatex import files
@@ -27,7 +28,8 @@ def entry_of(checked: Checked, with_formula: bool) -> Entry:
     start = _excerpt(formula.span.source, formula.span.start, formula.span.end)
     sentence = _sentence(formula) if with_formula else ("", "")
     excerpts = tuple(excerpt for _, excerpt in located)
-    return Entry(result, start, excerpts, edits, latex, sentence, formula.display, formula.span.text)
+    typed = sys.intern(formula.span.text)  # one copy for all links of a chain
+    return Entry(result, start, excerpts, edits, latex, sentence, formula.display, typed)
 
 
 def _sentence(formula: Formula) -> tuple[str, str]:

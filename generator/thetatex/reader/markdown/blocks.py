@@ -21,6 +21,7 @@ _PROSE = re.compile(
     r"|property|axiom|=latex|=tex"
 )
 _OTHER_FILE = re.compile(r"\{include\}|\{r\b.*\bchild\s*=")
+_BOX = re.compile(r"\[[ xX]\] ")
 _OPEN_MATHS = re.compile(r"\$\$|\\begin\{|\\\[")
 
 
@@ -66,17 +67,19 @@ def _parser() -> MarkdownIt:
 
 def blocks(text: str, first_line: int = 0, depth: int = 0) -> Iterator[Block]:
     tokens = _parser().parse(text)
-    list_ends: list[int] = []
+    list_ends: list[Block] = []
     for position, token in enumerate(tokens):
         first, after = (first_line + line for line in token.map or (0, 0))
         if token.type == "fence":
             yield from _fence(token, first, after, depth)
         elif token.type.endswith("_list_open"):
-            list_ends.append(after)
-            yield Block(Kind.BEGIN, first, first, "itemize")
+            # A quiz is written as a list of boxes to tick, and most of its answers are false on purpose.
+            is_quiz = any(_BOX.match(each.content) for each in tokens[position + 3 : position + 4])
+            name = "choices" if is_quiz else "itemize"
+            list_ends.append(Block(Kind.END, after, after, name))
+            yield Block(Kind.BEGIN, first, first, name)
         elif token.type.endswith("_list_close"):
-            end = list_ends.pop()
-            yield Block(Kind.END, end, end, "itemize")
+            yield list_ends.pop()
         elif token.type == "heading_open" and token.markup in "=-" and _is_cut_short(tokens[position + 1].content):
             yield Block(Kind.TEXT, first, after)
         elif token.type in _KINDS:

@@ -2,6 +2,8 @@
 
 import re
 
+from thetatex import limits
+
 _LONGEST = 5000  # characters
 _NAME = r"\s*(?:\{\s*\\[A-Za-z@]+\s*\}|\\[A-Za-z@]+)"
 HEAD = (
@@ -21,4 +23,6 @@ def definition_end(text: str, start: int, limit: int) -> int | None:
         depth += (brace[0] == "{") - (brace[0] == "}")
         if depth == 0:
             return brace.end()
+        if depth > limits.NESTING:
+            break
     return None

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from pathlib import PurePath
 from typing import NamedTuple
 
+from thetatex import limits
 from thetatex.reader import packages, vocabulary
 from thetatex.reader.markdown import MARKDOWN, dollars
 from thetatex.reader.markdown.blocks import Block, Kind, blocks
@@ -350,4 +351,6 @@ class Scanner:
             depth += 1 if edge[1] == "begin" else -1
             if depth == 0:
                 return edge.end()
+            if depth > limits.NESTING:
+                break
         return None
