@@ -36,6 +36,7 @@ help:
 	@echo 'The first use creates .venv and installs what is needed, with a small TeX if none is on PATH.'
 	@echo 'MODEL=model.toml goes with SOURCE; the default is znojil2008, and MODEL= checks without a model.'
 	@echo 'ENGINE is auto, latexmk, pdflatex, xelatex, lualatex, tectonic or embedded. PYTHON names a Python 3.11 or later.'
+	@echo 'JOBS is the number of processes for the tests.'
 
 paper: .venv/installed $(EMBEDDED_TEX)
 ifeq ($(SOURCE),)
@@ -60,7 +61,8 @@ test: .venv/dev.installed .venv/tex.installed
 	$(RUN) pytest --numprocesses $(JOBS) --quiet
 
 # These take long, and try TeX or whole books rather than a library.
-SLOW_TESTS := check/test_corpus manuscript/test_rooms manuscript/test_running manuscript/test_typesetting
+SLOW_TESTS := check/test_corpus check/test_source_paper released/test_version_1 test_wheel \
+	$(addprefix manuscript/test_,build paper rooms running settings typesetting)
 test-floors: .venv-floors/installed
 	.venv-floors/bin/python -m pytest --numprocesses $(JOBS) --quiet $(SLOW_TESTS:%=--ignore=tests/%.py)
 

@@ -101,7 +101,7 @@ def test_the_exact_matching_condition_holds_for_a_numerical_eigenvector():
     waves = np.column_stack([np.cos(angle * x / spacing), spacing / angle * np.sin(angle * x / spacing)])
     values = {"lambda": coupling, "h": spacing, "epsilon": angle}
     for side, half in (("L", slice(0, 6)), ("R", slice(6, 12))):
-        values[rf"\psi_{side}(0)"], values[rf"\psi_{side}'(0)"] = np.linalg.lstsq(waves[half], psi[half])[0]
+        values[rf"\psi_{side}(0)"], values[rf"\psi_{side}'(0)"] = np.linalg.lstsq(waves[half], psi[half], rcond=None)[0]
     (condition,) = model.matching_exact()
     residual = (condition.lhs - condition.rhs).xreplace({s: values[s.name] for s in condition.free_symbols})
     assert np.allclose(np.array(residual, float), 0)
