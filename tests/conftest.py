@@ -1,5 +1,7 @@
+import atexit
 import os
 import shutil
+import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,6 +13,8 @@ from thetatex.cli.main import run as run_command
 from thetatex.manuscript.engines import find_engine
 
 os.environ["THETATEX_RAISE"] = "1"  # a fault of the checker must fail its test
+os.environ["THETATEX_CACHE"] = tempfile.mkdtemp()  # not the user's own
+atexit.register(shutil.rmtree, os.environ["THETATEX_CACHE"], ignore_errors=True)
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
 

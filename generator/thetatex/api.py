@@ -148,6 +148,7 @@ def check_files(
     baseline: PathLike | Literal[False] | None = None,
     update_baseline: bool = False,
     config: bool = True,
+    cache: bool = True,
 ) -> list[Result]:
     """The results of `thetatex check`. A file that cannot be read, or is unbalanced, raises ThetatexError.
 
@@ -164,6 +165,7 @@ def check_files(
         baseline=Path(baseline) if baseline else None,
         uses_baseline=baseline is not False,
         uses_configuration=config,
+        uses_cache=cache,
     )
     report = running.check_files(list(map(Path, paths)), settings, record={Verdict.WRONG} if update_baseline else None)
     for error in (*report.refusals, *report.flaws):

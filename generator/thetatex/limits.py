@@ -58,6 +58,8 @@ class _Clock(threading.local):
     def __init__(self) -> None:
         self.supervisor = Supervisor()
         self.open: list[Deadline] = []
+        self.is_listening = False
+        self.expired = 0  # how often work has been stopped or passed over
         self._since = 0.0
 
     def pause(self) -> None:
@@ -92,15 +94,18 @@ def _alarm(seconds: float) -> None:
 
 
 @contextmanager
-def _listening() -> Iterator[None]:
-    if clock.open or not _has_alarm():
+def listening() -> Iterator[None]:
+    """Around many short limits it saves each from setting up the alarm."""
+    if clock.is_listening or not _has_alarm():
         yield
         return
     outer_handler, outer_hook = signal.signal(signal.SIGALRM, _expire), sys.unraisablehook
     sys.unraisablehook = lambda dropped: dropped.exc_type is _Expired or outer_hook(dropped)
+    clock.is_listening = True
     try:
         yield
     finally:
+        clock.is_listening = False
         signal.signal(signal.SIGALRM, outer_handler)
         sys.unraisablehook = outer_hook
 
@@ -115,8 +120,9 @@ def time_limit(seconds: float, work: str, which: object = "") -> Iterator[None]:
     cause = f"{work} passed the time limit of {seconds:g} s; --time-limit raises it"
     deadline = Deadline(f"{work} {which}", seconds, cause)
     if deadline.key in clock.supervisor.given_up:
+        clock.expired += 1
         raise LimitError(clock.supervisor.given_up[deadline.key])
-    with _listening():
+    with listening():
         clock.pause()
         depth = len(clock.open)
         try:
@@ -128,6 +134,7 @@ def time_limit(seconds: float, work: str, which: object = "") -> Iterator[None]:
                 _alarm(0)
         except _Expired:
             _alarm(0)
+            clock.expired += 1
             clock.supervisor.give_up(deadline)
             raise LimitError(cause) from None
         finally:

@@ -1,34 +1,29 @@
 """The second pass over a document: each link is put to the rules."""
 
-import os
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
-from functools import partial
+from functools import cache
 from typing import NamedTuple
 
 from thetatex import limits
-from thetatex.check.context.directives import Directives
+from thetatex.check.context.directives import Directive, Directives
 from thetatex.check.context.ignoring import EVERYTHING, Ignoring
 from thetatex.check.context.models import Models
-from thetatex.check.context.passage import Passage
+from thetatex.check.context.outline import Outline, outline
+from thetatex.check.context.passage import Passage, Section, sections_of
 from thetatex.check.context.setting import Context
 from thetatex.check.context.survey import Survey
 from thetatex.check.findings import Finding, unchecked
+from thetatex.check.guarding import FAULT, LIMIT, UNREAD, Failure, attempt, failure_of
 from thetatex.check.link import Link, Manuscript, Rule, Stage
 from thetatex.check.results import Verdict
 from thetatex.check.rules import rules
 from thetatex.check.rules.directive import directive, follow
-from thetatex.errors import InputError, LimitError, ThetatexError, UnreadableError
+from thetatex.errors import InputError, ThetatexError, UnreadableError
 from thetatex.models.model import Model
 from thetatex.models.shelf import Shelf
 from thetatex.reader.document import Document, Formula
-from thetatex.reader.formula.statements import read_statements
 from thetatex.reader.syntax.nodes import Matrix, Unreadable
 from thetatex.reader.tex.expander import PROBLEM
-
-UNREAD, LIMIT, FAULT = "unread", "limit", "internal-error"
-STRICT = "THETATEX_RAISE"  # with this variable set, as in the tests, a fault of thetatex itself is not caught
-_FAULT = "thetatex failed on this formula; that is a fault of its own, and worth reporting"
 
 
 class Checked(NamedTuple):
@@ -43,111 +38,117 @@ def codes() -> list[str]:
 
 
 class Checker:
+    """`outlines` gives those of all sections, if there is a quicker way than to make each in turn."""
+
     def __init__(
         self,
         document: Document,
         model: Model | None,
         seconds: float = limits.FORMULA_SECONDS,
         shelf: Shelf | None = None,
+        outlines: Callable[[list[Section]], list[Outline]] | None = None,
     ):
-        self._seconds = seconds
+        self._seconds, self._models = seconds, Models(document.expansion, model, shelf or Shelf())
+        self.sections = sections_of(document)
+        self.passages = [passage for section in self.sections for passage in section.passages]
         self.ignoring = Ignoring(codes())
-        self._ignored = list(map(self.ignoring.codes_for, document.formulas))
+        self.ignored = {passage: self.ignoring.codes_for(passage.formula) for passage in self.passages}
         self.ignoring.finish(document.last_directives)
-        self._failures: dict[Formula, Checked] = {}
-        self.passages = list(map(self._read, document.formulas))
-        muted = {passage for passage, ignored in zip(self.passages, self._ignored) if EVERYTHING in ignored}
-        survey = Survey(document, self.passages, muted)
-        self._contexts = survey.contexts
-        contexts = [context for each in survey.contexts.values() for context in each]
-        self._manuscript = Manuscript(contexts, survey.scope, Models(document.expansion, model, shelf or Shelf()))
-        self.flaws: list[ThetatexError] = self._manuscript.flaws
-        self.flaws += document.errors[:3]
-
-    def _read(self, formula: Formula) -> Passage:
-        passage = Passage(formula)
-
-        def read() -> Iterator[Checked]:
-            if formula.problem:
-                raise UnreadableError(formula.problem)
-            passage.statements = read_statements(formula.tokens, formula.environment)
-            yield from ()
-
-        for failure in self._guarded(formula, read, "reading it", formula.span.first.place):
-            self._failures[formula] = failure
-        return passage
-
-    def run(self) -> Iterator[Checked]:
+        muted = {passage for passage, ignored in self.ignored.items() if EVERYTHING in ignored}
+        found = outlines(self.sections) if outlines else [outline(section, seconds) for section in self.sections]
+        self.survey = Survey(self.sections, found, muted)
         directives = Directives()
-        for position, (passage, ignored) in enumerate(zip(self.passages, self._ignored)):
-            if EVERYTHING not in ignored:
-                self._manuscript.directives = {each.side or each.matrix: each for each in directives.of(passage)}
-                found = self._guarded(passage.formula, partial(self._findings, passage), "it", position)
-                yield from (checked for checked in found or self._undecided(passage) if checked.code not in ignored)
+        self.directives: dict[Passage, list[Directive]] = {
+            passage: own for passage in self.passages if passage not in muted and (own := directives.of(passage))
+        }
+        self.flaws: list[ThetatexError] = [*document.errors[:3]]
         self.flaws += [InputError("no matrix follows this directive", *token.place) for token in directives.waiting]
 
-    def _guarded(
-        self, formula: Formula, work: Callable[[], Iterator[Checked]], what: str, which: object
-    ) -> list[Checked]:
-        """Whatever stops one formula, the others are still checked."""
+    def has_directives(self, section: Section) -> bool:
+        return not self.directives.keys().isdisjoint(section.passages)
+
+    def run(self) -> Iterator[Checked]:
+        for section in self.sections:
+            yield from self.check(section, self.flaws)
+
+    def check(self, section: Section, flaws: list[ThetatexError]) -> Iterator[Checked]:
+        """The faults of its directives are added to `flaws`."""
+        manuscript = Manuscript(self._models, flaws=flaws)
+        for passage in section.passages:
+            if EVERYTHING not in (ignored := self.ignored[passage]):
+                manuscript.directives = {each.side or each.matrix: each for each in self.directives.get(passage, ())}
+                yield from (checked for checked in self._guarded(manuscript, passage) if checked.code not in ignored)
+
+    def _guarded(self, manuscript: Manuscript, passage: Passage) -> list[Checked]:
         found: list[Checked] = []
-        try:
-            with limits.time_limit(self._seconds, what, which):
-                found.extend(work())
-        except (UnreadableError, LimitError) as error:
-            found.append(Checked(formula, unchecked(error.cause), LIMIT if isinstance(error, LimitError) else UNREAD))
-        except Exception as error:
-            found.append(_fault(formula, error))
-        return found
+        which = passage.section.number, passage.number
+        failure = passage.failure or attempt(
+            lambda: found.extend(self._findings(manuscript, passage)), self._seconds, "it", which
+        )
+        return [*found, _stopped(passage.formula, failure)] if failure else found or self._undecided(passage)
 
-    def _findings(self, passage: Passage) -> Iterator[Checked]:
-        for context in self._contexts[passage]:
-            yield from self._chain(context)
-        for left in self._manuscript.directives.values():
-            if finding := follow(self._manuscript, left, self._contexts[passage][left.statement]):
+    def _findings(self, manuscript: Manuscript, passage: Passage) -> Iterator[Checked]:
+        contexts = self.survey.contexts[passage]
+        for context in contexts:
+            yield from _chain(manuscript, context)
+        for left in manuscript.directives.values():
+            if finding := follow(manuscript, left, contexts[left.statement]):
                 yield Checked(passage.formula, finding, directive.code)
-
-    def _chain(self, context: Context) -> Iterator[Checked]:
-        statement, formula = context.statement, context.passage.formula
-        if not formula.display and len(statement.relations) == 1 and None in statement.sides:
-            return  # such as $\geq 2$
-        for number in range(max(1, len(statement.relations))):
-            link, place = Link(self._manuscript, context, number), number + 1 if statement.relations else None
-            try:
-                decided = _decide(link)
-            except LimitError as error:
-                decided = unchecked(error.cause), LIMIT
-            except Exception as error:
-                decided = _fault(formula, error)[1:3]
-            if decided:
-                yield Checked(formula, *decided, place)
 
     def _undecided(self, passage: Passage) -> list[Checked]:
         """Each display has a result."""
         formula = passage.formula
-        if formula in self._failures:
-            return [self._failures[formula]]
-        if not (formula.display or any(token.text.startswith(PROBLEM) for token in formula.tokens)):
+        if not (formula.display or any(text.startswith(PROBLEM) for text in formula.texts)):
             return []
         sides = [side for statement in passage.statements for side in statement.sides]
         cause = next((side.cause for side in sides if isinstance(side, Unreadable)), "it states no equation")
-        is_unmatched = self._manuscript.models.given and any(isinstance(side, Matrix) for side in sides)
+        is_unmatched = self._models.given and any(isinstance(side, Matrix) for side in sides)
         return [Checked(formula, unchecked("it matches no object of the model" if is_unmatched else cause), UNREAD)]
+
+
+def _stopped(formula: Formula, failure: Failure, link: int | None = None) -> Checked:
+    return Checked(formula, unchecked(failure.cause), failure.code, link)
+
+
+def _chain(manuscript: Manuscript, context: Context) -> Iterator[Checked]:
+    statement, formula = context.statement, context.passage.formula
+    if not formula.display and len(statement.relations) == 1 and None in statement.sides:
+        return  # such as $\geq 2$
+    for number in range(max(1, len(statement.relations))):
+        place = number + 1 if statement.relations else None
+        try:
+            decided = _decide(Link(manuscript, context, number))
+        except Exception as error:
+            yield _stopped(formula, failure_of(error), place)
+        else:
+            yield from [Checked(formula, *decided, place)] if decided else []
 
 
 def _findings(link: Link, asked: Sequence[Rule]) -> Iterator[tuple[Finding, Rule]]:
     for rule in asked:
-        with suppress(UnreadableError):
-            if rule.applies(link) and (finding := rule.check(link)):
-                yield finding, rule
+        try:
+            finding = rule.check(link)
+        except UnreadableError:
+            continue
+        if finding:
+            yield finding, rule
+
+
+@cache
+def _asked(relation: str | None, has_model: bool) -> tuple[list[Rule], list[Rule]]:
+    """The rules before the last stage, and those of it."""
+    asked = [rule for rule in rules() if rule.applies(relation, has_model)]
+    count = sum(rule.stage < Stage.IN_CONTEXT for rule in asked)
+    return asked[:count], asked[count:]
 
 
 def _decide(link: Link) -> tuple[Finding, str] | None:
-    first = next(_findings(link, [rule for rule in rules() if rule.stage < Stage.IN_CONTEXT]), None)
+    early, last = _asked(link.relation if len(link.sides) == 2 else None, link.model is not None)
+    first = next(_findings(link, early), None)
     if first and (first[0].is_decided or first[1].stage < Stage.DEFINITION):
         return first[0], first[1].code
     others = []
-    for finding, rule in _findings(link, [rule for rule in rules() if rule.stage is Stage.IN_CONTEXT]):
+    for finding, rule in _findings(link, last):
         if finding.verdict is Verdict.VERIFIED:
             return finding, rule.code
         others.append((finding, rule))
@@ -160,11 +161,3 @@ def _decide(link: Link) -> tuple[Finding, str] | None:
     return unchecked(
         "one side is missing" if len(link.sides) < 2 else f"the relation {link.relation} is not decided"
     ), UNREAD
-
-
-def _fault(formula: Formula, error: Exception) -> Checked:
-    if isinstance(error, RecursionError):
-        return Checked(formula, unchecked("it is nested too deeply"), LIMIT)
-    if os.environ.get(STRICT):
-        raise error
-    return Checked(formula, unchecked(_FAULT), FAULT)

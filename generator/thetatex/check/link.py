@@ -1,16 +1,14 @@
 """What a rule is, and what it is given."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cached_property
-from typing import Any, TypeVar
 
 from thetatex.check.context import cues
 from thetatex.check.context.directives import Directive
 from thetatex.check.context.model import WrittenModel
 from thetatex.check.context.models import Models
-from thetatex.check.context.scope import Scope
 from thetatex.check.context.setting import Context
 from thetatex.check.evidence.claims import Claim
 from thetatex.check.findings import Finding
@@ -23,30 +21,18 @@ from thetatex.reader.syntax.nodes import Node
 from thetatex.reader.tex.source import Span
 from thetatex.reader.values.assumptions import Assumption
 
-Fact = TypeVar("Fact")
-
 
 @dataclass(eq=False)
 class Manuscript:
-    """What all links of a document share."""
+    """What the links of one section share. The next starts afresh, so that no result depends on the order of work."""
 
-    contexts: Sequence[Context]
-    scope: Scope
     models: Models
     meanings: Meanings = field(default_factory=Meanings)
     directives: dict[Node, Directive] = field(default_factory=dict)  # by their matrix, until they are used
     flaws: list[ThetatexError] = field(default_factory=list)
-    _facts: dict[object, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.subjects, self.equations = Subjects(self.meanings), Equations(self.meanings)
-
-    def once(self, find: Callable[["Manuscript"], Fact]) -> Fact:
-        """For what a rule learns from the whole document."""
-        if find not in self._facts:
-            self._facts[find] = find(self)
-        fact: Fact = self._facts[find]
-        return fact
 
 
 @dataclass(eq=False)
@@ -61,6 +47,7 @@ class Link:
         statement = self.context.statement
         self.left, self.right, *_ = *statement.sides[self.number : self.number + 2], None
         self.relation = statement.relations[self.number] if statement.relations else ""
+        self.sides = [side for side in (self.left, self.right) if side is not None]
 
     @cached_property
     def interpreter(self) -> Interpreter:
@@ -74,10 +61,6 @@ class Link:
     @property
     def model(self) -> WrittenModel | None:
         return self.manuscript.models.given
-
-    @property
-    def sides(self) -> list[Node]:
-        return [side for side in (self.left, self.right) if side is not None]
 
     @property
     def span(self) -> Span:
@@ -117,9 +100,10 @@ class Rule:
     check: Callable[[Link], Finding | None]
     relations: frozenset[str] | None  # those that it is asked about, between two sides; None for every link
 
-    def applies(self, link: Link) -> bool:
-        is_possible = link.model is not None or self.stage not in (Stage.MODEL, Stage.MODEL_FALLBACK)
-        return is_possible and (self.relations is None or (link.relation in self.relations and len(link.sides) == 2))
+    def applies(self, relation: str | None, has_model: bool) -> bool:
+        """A link that lacks a side has no relation."""
+        is_possible = has_model or self.stage not in (Stage.MODEL, Stage.MODEL_FALLBACK)
+        return is_possible and (self.relations is None or relation in self.relations)
 
 
 def rule(

@@ -3,33 +3,37 @@
 import os
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from thetatex import limits, workers
-from thetatex.check.checker import Checker
+from thetatex import files, limits, workers
+from thetatex.check.dividing import Division
 from thetatex.check.output import notes
-from thetatex.check.output.locating import entry_of
 from thetatex.check.patterns import matches
 from thetatex.check.results import Entry, Report, Verdict
 from thetatex.check.settings import CONFIGURATION, Settings, configured, find_configuration
 from thetatex.errors import InputError, ThetatexError
+from thetatex.models import DEFAULT_MODEL, model_file
 from thetatex.models.loading import load_model
 from thetatex.models.shelf import Shelf
 from thetatex.reader.archive import open_manuscript, read_source
-from thetatex.reader.document import read_document
+from thetatex.reader.document import Document, read_document
 from thetatex.reader.markdown import NOTEBOOK
 from thetatex.reader.tex.provider import Provider
 from thetatex.reader.tex.source import Source
 
 if TYPE_CHECKING:
     from thetatex.check.baseline import Baseline
+    from thetatex.check.cache.keeping import Cache
 
 __all__ = ["Settings", "check_file", "check_files"]
 
 Progress = Callable[[Iterator[Report], int], Iterable[Report]]
 _Job = tuple[Path, Settings]
+_WORTH_KEEPING = 200  # formulas
+_MOST_CORES = 8  # for one document, since each holds some memory of its own
 
 
 def check_file(path: Path, settings: Settings) -> Report:
@@ -63,14 +67,28 @@ def _check_source(source: Source, provider: Provider, preambles: list[Source], s
     model = load_model(settings.model, seconds=seconds) if settings.model else None
     document = read_document(source, preambles, provider)
     shelf = Shelf(seconds=seconds, folder=Path(source.name).parent, allow_outside=settings.allow_outside)
-    checker = Checker(document, model, settings.seconds, shelf)
+    division = Division(document, model, shelf, settings, _cache(document, settings))
     return Report(
-        entries=[entry_of(checked, settings.with_formulas) for checked in checker.run()],
-        flaws=checker.flaws,
-        skipped=notes.skipped(document, checker.ignoring.unclosed),
+        entries=division.entries(),
+        flaws=division.flaws,
+        skipped=notes.skipped(document, division.checker.ignoring.unclosed),
         unknown_macros=notes.unknown_macros(document),
-        inputs={each.path for each in document.expansion.sources if each.path and each.is_on_disk} | shelf.paths,
+        inputs={each.path for each in document.expansion.sources if each.path and each.is_on_disk} | division.models,
     )
+
+
+def _cache(document: Document, settings: Settings) -> "Cache | None":
+    if not settings.uses_cache or len(document.formulas) < _WORTH_KEEPING:
+        return None
+    from thetatex.check.cache import store
+    from thetatex.check.cache.keeping import Cache
+
+    if (folder := store.folder()) is None:
+        return None
+    model = model_file(settings.model) if settings.model and settings.model != DEFAULT_MODEL else None
+    setup = [text for text, _ in document.expansion.setup]
+    shaping = settings.model, model and files.read_bytes(model), setup, settings.seconds, settings.with_formulas
+    return Cache(store.Store(folder, document.main.name, store.digest(shaping)))
 
 
 def check_files(
@@ -123,7 +141,8 @@ def _jobs(patterns: Sequence[Path], given: Settings, report: Report) -> list[_Jo
         if model:
             load_model(model)
             report.inputs.update(Shelf(model).files(""))
-    return [(path, settings[file]) for path, file in found.items()]
+    cores = min(_MOST_CORES, max(1, workers.core_count() // max(1, len(found))))
+    return [(path, replace(settings[file], cores=cores)) for path, file in found.items()]
 
 
 def _baselines(jobs: list[_Job], is_updated: bool) -> "dict[Path, Baseline]":

@@ -23,6 +23,8 @@ class Settings:
     baseline: Path | None = None
     uses_baseline: bool = True
     uses_configuration: bool = True
+    uses_cache: bool = True
+    cores: int = 1  # that one document may use
 
 
 def find_configuration(manuscript: Path) -> Path | None:

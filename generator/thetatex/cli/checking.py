@@ -34,6 +34,7 @@ from thetatex.errors import InputError
     help="The default is text.",
 )
 @click.option("-o", "--output", type=common.PATH, metavar="FILE", help="Write the report to FILE.")
+@click.option("--no-cache", is_flag=True, help="Neither use nor keep the results of unchanged sections.")
 @click.option("--all", "lists_all", is_flag=True, help="List every result, not only the wrong ones.")
 @click.option("--strict", is_flag=True, help="Fail on conditional and unchecked results too.")
 @click.option("--diff", is_flag=True, help="Show the corrections that the model determines.")
@@ -51,6 +52,7 @@ def check(
     no_config: bool,
     form: str,
     output: Path | None,
+    no_cache: bool,
     lists_all: bool,
     strict: bool,
     diff: bool,
@@ -98,6 +100,7 @@ def check(
         baseline=baseline,
         uses_baseline=not no_baseline,
         uses_configuration=not no_config,
+        uses_cache=not no_cache,
     )
 
     def run() -> Report:

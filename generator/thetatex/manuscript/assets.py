@@ -6,6 +6,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from thetatex.reader.document import Document
+from thetatex.reader.tex.expander import Expander
+from thetatex.reader.tex.provider import Provider
 from thetatex.reader.tex.source import Span
 
 _SUFFIXES = ("", ".pdf", ".png", ".jpg", ".jpeg", ".bib", ".bst", ".sty", ".cls", ".clo", ".rtx")
@@ -22,8 +24,10 @@ class MissingFigure(NamedTuple):
 
 
 class Assets:
-    def __init__(self, document: Document, folder: Path):
-        self._document, self._folder = document, folder
+    def __init__(self, document: Document, provider: Provider, folder: Path):
+        self._folder = folder
+        tokens = Expander(document.main, provider).run().tokens
+        self._commands = [token for token in tokens if token.text[0] == "\\"]
         texts = (source.content for source in document.expansion.sources)
         words = {
             word.strip() for text in texts for word in re.findall(r"(?<=[{=,])[^{}=,\\%\0\r\n]{1,200}(?=[},])", text)
@@ -45,8 +49,8 @@ class Assets:
 
     def missing_figures(self) -> Iterator[MissingFigure]:
         """PostScript counts as missing, because converting it needs shell escape."""
-        for token in self._document.expansion.tokens:
-            match = token.literal and token.text[0] == "\\" and _FIGURE.match(token.source.content, token.start)
+        for token in self._commands:
+            match = token.literal and _FIGURE.match(token.source.content, token.start)
             if match and not any(
                 path.suffix.lower() in _PICTURES
                 for path in self._found((match["listed"] or match["braced"] or "").strip())
@@ -58,6 +62,6 @@ class Assets:
                 yield MissingFigure(Span(token, token._replace(end=match.end())), caption)
 
     def lacks_bibliography(self) -> bool:
-        commands = {token.text for token in self._document.expansion.tokens if token.text[0] == "\\"}
+        commands = {token.text for token in self._commands}
         has_one = r"\bibitem" in commands or any(path.suffix in (".bib", ".bbl") for path in self.files())
         return any(command.startswith(r"\cite") for command in commands) and not has_one

@@ -83,10 +83,11 @@ def _rewritten(
 ) -> tuple[dict[Path, bytes], list[str]]:
     """The files of one document, and a line for each change."""
     assert main.path is not None
-    folder, document = main.path.parent, read_document(main, provider=Provider(main, options.allow_outside))
+    folder, provider = main.path.parent, Provider(main, options.allow_outside)
+    document = read_document(main, provider=provider)
     if problems := [*document.errors, *document.expansion.refused]:
         raise problems[0]
-    assets, output, contents = Assets(document, folder), tex.parent, dict[Path, bytes]()
+    assets, output, contents = Assets(document, provider, folder), tex.parent, dict[Path, bytes]()
     changes = sorted(
         [*workers.run(_formulas, main, model, options), *_figures(assets, model)],
         key=lambda c: (c[0].source.name, c[0].start),

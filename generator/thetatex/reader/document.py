@@ -1,15 +1,18 @@
 """Find the formulas of a document, with the prose and the structure around them."""
 
 import re
-from collections.abc import Sequence
+from array import array
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import pairwise, takewhile
+from itertools import accumulate, pairwise, takewhile
+from operator import attrgetter
 from typing import NamedTuple
 
 from thetatex.errors import InputError
 from thetatex.reader import vocabulary
 from thetatex.reader.tex.expander import GENERATED, PROBLEM, Expander, Expansion
+from thetatex.reader.tex.packing import Packed
 from thetatex.reader.tex.provider import Provider
 from thetatex.reader.tex.source import PARAGRAPH, Source, Span, Token
 
@@ -32,41 +35,92 @@ _SILENT_ARGUMENT = {
     r"\includegraphics",
     r"\phantom",
 }
-_SENTENCE_END = re.compile(r"(?<!\b[a-z])(?<!\b(?:eq|cf))[.?!]\s|\n")
+_SENTENCE_END = re.compile(r"(?<!\b[a-z])(?<!\b(?:eq|cf))[.?!]\s")
+_MAY_END = re.compile(r"[.?!]\s")
 _IN_PROSE = {r"\%": "%", "\\ ": " ", "\\\\": " ", r"\,": " ", r"\ss": "ß"}
+_ACTIVE = frozenset("\\$%{}~" + PROBLEM)  # what a token starts with if it may be more than prose
+_LONGEST_GROUP = 500  # tokens, of an argument that prints nothing
 _CONTEXT = 600  # characters of prose that are looked at on either side of a formula
+
+
+class Cuts(NamedTuple):
+    """Offsets in the prose: of a formula, and of the ends of what belongs to it."""
+
+    since: int
+    before: int
+    place: int
+    after: int
+
+
+_NOWHERE = Cuts(0, 0, 0, 0)
 
 
 @dataclass(eq=False)
 class Formula:
-    tokens: list[Token]
+    packed: Packed
     span: Span
     display: bool
     environment: str = ""
     directives: list[Token] = field(default_factory=list)  # the `% thetatex:` comments before it
     problem: str = ""
-    before: str = ""  # the prose of its paragraph, on either side
-    after: str = ""
-    since: str = ""  # all prose since the formula before
+    prose: str = ""  # of the whole document
+    cuts: Cuts = _NOWHERE
     paragraph: int = 0
     cites: list[str] = field(default_factory=list)  # the labels that its paragraph refers to since the last display
     previous: "Formula | None" = None
     following: "Formula | None" = None
 
+    @property
+    def tokens(self) -> list[Token]:
+        return self.packed.tokens()
+
+    @property
+    def texts(self) -> tuple[str, ...]:
+        """Of its tokens."""
+        return self.packed.texts
+
+    @property
+    def inner_directives(self) -> list[tuple[Token, Token]]:
+        """Each with the first token after it that prints, or with itself."""
+        tokens = self.tokens if "\0%" in "\0" + "\0".join(self.texts) else []
+        starts = ((k, token) for k, token in enumerate(tokens) if token.text[0] == "%")
+        return [(token, next((t for t in tokens[k:] if t.text[0] not in "% "), token)) for k, token in starts]
+
+    @property
+    def since(self) -> str:
+        """All prose since the formula before."""
+        return self.prose[self.cuts.since : self.cuts.place]
+
+    @property
+    def before(self) -> str:
+        """The prose of its paragraph before it."""
+        return self.prose[self.cuts.before : self.cuts.place]
+
+    @property
+    def after(self) -> str:
+        return self.prose[self.cuts.place + 1 : self.cuts.after]
+
     @cached_property
     def lead(self) -> str:
         """Its sentence up to the formula."""
-        return _SENTENCE_END.split(self.before)[-1]
+        before = self.before
+        # The pattern is slow, and only the last end matters.
+        for mark in reversed(list(_MAY_END.finditer(before))):
+            if _SENTENCE_END.match(before, mark.start()):
+                return before[mark.end() :]
+        return before
 
     @cached_property
     def trail(self) -> str:
         """Its sentence after the formula."""
-        return _SENTENCE_END.split(self.after)[0]
+        after = self.after
+        ends = (mark.start() for mark in _MAY_END.finditer(after))
+        return after[: next((end for end in ends if _SENTENCE_END.match(after, end)), None)]
 
     @property
     def labels(self) -> list[str]:
-        starts = (k for k, token in enumerate(self.tokens) if token.text == r"\label")
-        return ["".join(t.text for t in takewhile(lambda t: t.text != "}", self.tokens[k + 2 :])) for k in starts]
+        starts = (k for k, text in enumerate(self.texts) if text == r"\label")
+        return ["".join(takewhile("}".__ne__, self.texts[k + 2 :])) for k in starts]
 
     @property
     def lines(self) -> tuple[int, int]:
@@ -93,45 +147,81 @@ class Document:
 
 
 def read_document(main: Source, preambles: Sequence[Source] = (), provider: Provider | None = None) -> Document:
-    return _Scanner(Document(main, Expander(main, provider).run(preambles))).run()
+    expander = Expander(main, provider)
+    return _Scanner(Document(main, expander.expansion), expander.parts(preambles)).run()
 
 
 class _Scanner:
-    def __init__(self, document: Document):
-        self._document = document
-        self._tokens = document.expansion.tokens
+    def __init__(self, document: Document, parts: Iterator[list[Token]]):
+        self._document, self._parts = document, parts
+        self._tokens: list[Token] = []  # from just before the present position, as far as they have been needed
+        self._seen: set[str] = set()
         self._prose: list[str] = []
         self._places: list[int] = []  # for each formula, its index in the prose
         self._directives: list[Token] = []
         self._open: list[Token] = []
         self._cites: list[str] = []
         self._paragraph = 0
-        self._skipped = {error.cause for error in document.expansion.skipped}
+        self._skipped: set[str] = set()
 
     def run(self) -> Document:
-        position = 0
-        while position < len(self._tokens):
-            position = self._step(position)
+        position, tokens, prose = 0, self._tokens, self._prose
+        while (has_more := self._read_on()) or position < len(tokens):
+            end = len(tokens) - (_LONGEST_GROUP if has_more else 0)
+            while position < end:
+                if (text := tokens[position].text)[0] in _ACTIVE:
+                    position = self._step(position)
+                else:
+                    prose.append(text)
+                    position += 1
+            del tokens[: max(0, position - 1)]
+            position = min(position, 1)
         if self._open:
             self._unbalanced(self._open[-1], f"this {self._open[-1].text} is never closed")
-        for formula, start, place in zip(self._document.formulas, [-1, *self._places], self._places):
-            formula.since = "".join(self._prose[start + 1 : place])
-            formula.before = "".join(self._prose[max(0, place - _CONTEXT // 2) : place])[-_CONTEXT:].rsplit("\n")[-1]
-            formula.after = "".join(self._prose[place + 1 : place + _CONTEXT // 2])[:_CONTEXT].split("\n")[0]
+        # Any code, and any command that is not known here, may supply what seems to be missing.
+        if self._document.errors and (self._document.expansion.has_code or self._has_unknown_commands()):
+            self._document.errors.clear()
+        self._hand_out_prose()
         for one, other in pairwise(self._document.formulas):
             one.following, other.previous = other, one
         self._document.last_directives = self._directives
         return self._document
 
-    def _unbalanced(self, token: Token, cause: str) -> None:
-        """Any code, and any command that is not known here, may supply what seems to be missing."""
-        if not (self._document.expansion.has_code or self._has_unknown_commands):
-            self._document.errors.append(InputError(cause, *token.place))
+    def _read_on(self) -> bool:
+        if (part := next(self._parts, None)) is None:
+            return False
+        self._tokens += part
+        self._seen.update(map(attrgetter("text"), part))
+        self._skipped = {error.cause for error in self._document.expansion.skipped}
+        return True
 
-    @cached_property
+    def _commands_from(self, start: int) -> Iterator[tuple[int, str]]:
+        """And braces and dollars. One more token is always at hand."""
+        tokens, has_more = self._tokens, True
+        while has_more:
+            has_more = start + 1 < len(tokens) or self._read_on()
+            end = max(start, len(tokens) - has_more)
+            for position in range(start, end):
+                if (text := tokens[position].text)[0] in _ACTIVE:
+                    yield position, text
+            start = end
+
+    def _hand_out_prose(self) -> None:
+        prose, words = "".join(self._prose), _CONTEXT // 2
+        offsets = array("q", accumulate(map(len, self._prose), initial=0))
+        for formula, previous, index in zip(self._document.formulas, [-1, *self._places], self._places):
+            place = offsets[index]
+            start = max(offsets[max(0, index - words)], place - _CONTEXT)
+            end = min(offsets[min(index + words, len(self._prose))], place + 1 + _CONTEXT)
+            before, after = prose.rfind("\n", start, place) + 1 or start, prose.find("\n", place, end)
+            formula.prose, formula.cuts = prose, Cuts(offsets[previous + 1], before, place, end if after < 0 else after)
+
+    def _unbalanced(self, token: Token, cause: str) -> None:
+        self._document.errors.append(InputError(cause, *token.place))
+
     def _has_unknown_commands(self) -> bool:
         """In a whole document they come from LaTeX or a known package. A chapter may have them from anywhere."""
-        texts = {token.text for token in self._tokens if token.text[0] == "\\" and token.text[1:].isalpha()}
+        texts = {text for text in self._seen if text[0] == "\\" and text[1:].isalpha()}
         unknown = (text for text in texts if not (vocabulary.is_standard(text) or _HEADING.fullmatch(text)))
         return not self._document.expansion.document_class and any(unknown)
 
@@ -162,7 +252,7 @@ class _Scanner:
         """Only text that was skipped counts. A macro of the prose that could not be followed hides no formula."""
         cause = token.text.removeprefix(PROBLEM)
         if cause in self._skipped or "limit" in cause:
-            self._add(Formula([], Span(token, token), False, problem=cause))
+            self._add(Formula(Packed.of([]), Span(token, token), False, problem=cause))
 
     def _close(self, token: Token, opening: str) -> None:
         # Braces and environments may interleave in code that a macro of some package runs later.
@@ -213,7 +303,7 @@ class _Scanner:
 
     def _group_end(self, start: int) -> int:
         depth = 0
-        for position in range(start, min(start + 500, len(self._tokens))):
+        for position in range(start, min(start + _LONGEST_GROUP, len(self._tokens))):
             depth += (self._text(position) == "{") - (self._text(position) == "}")
             if depth == 0:
                 return position + 1
@@ -225,10 +315,10 @@ class _Scanner:
         if end is None:
             cause = f"the formula that {opener.text * len(closer)} opens here is never closed"
             self._unbalanced(opener, cause)
-            self._add(Formula([], Span(opener, opener), True, problem=cause))
+            self._add(Formula(Packed.of([]), Span(opener, opener), True, problem=cause))
             return start
         body = self._tokens[start:end]
-        formula = Formula(body, Span(opener, self._tokens[end + len(closer) - 1]), display, environment)
+        formula = Formula(Packed.of(body), Span(opener, self._tokens[end + len(closer) - 1]), display, environment)
         formula.problem = _imbalance(body)
         if formula.problem:
             self._unbalanced(opener, formula.problem)
@@ -240,8 +330,7 @@ class _Scanner:
     def _find_closer(self, start: int, closer: list[str], opener: str) -> int | None:
         """The first closer outside braces, where text may hold maths of its own; failing that, the first of all."""
         depth, first = 0, None
-        for position in range(start, len(self._tokens)):
-            text = self._tokens[position].text
+        for position, text in self._commands_from(start):
             if text == closer[0] and (len(closer) == 1 or self._text(position + 1) == closer[1]):
                 if depth <= 0 or text not in ("$", r"\)"):
                     return position
@@ -269,7 +358,8 @@ class _Scanner:
 def _imbalance(tokens: list[Token]) -> str:
     opened: list[Token] = []
     for token in tokens:
-        text = token.text
+        if (text := token.text)[0] not in "{}\\":
+            continue
         if text == "{" or text.startswith(r"\begin{"):
             opened.append(token)
         elif text == "}" or text.startswith(r"\end{"):

@@ -4,6 +4,7 @@ The worker announces each `limits.time_limit` that it enters. If it overstays on
 the job again, in which that limit raises at once. So a job must have no side effects.
 """
 
-from thetatex.workers.supervision import Worker, run, run_all, run_warm
+from thetatex.workers.sharing import share_out
+from thetatex.workers.supervision import Worker, core_count, run, run_all, run_warm
 
-__all__ = ["Worker", "run", "run_all", "run_warm"]
+__all__ = ["Worker", "core_count", "run", "run_all", "run_warm", "share_out"]

@@ -18,9 +18,9 @@ from thetatex.workers.processes import Process
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
-_GRACE = 0.3  # seconds in which the worker's own alarm may stop the work, which saves doing the job again
-_GLANCE = 0.05
-_DIED = "the computation was killed, probably for lack of memory"
+GRACE = 0.3  # seconds in which the worker's own alarm may stop the work, which saves doing the job again
+GLANCE = 0.05
+DIED = "the computation was killed, probably for lack of memory"
 
 
 class _Watch(threading.Thread):
@@ -36,10 +36,10 @@ class _Watch(threading.Thread):
     def expect(self, deadline: limits.Deadline | None) -> None:
         if not self.has_killed:
             self.deadline = deadline
-            self._due = time.monotonic() + deadline.seconds + _GRACE if deadline else float("inf")
+            self._due = time.monotonic() + deadline.seconds + GRACE if deadline else float("inf")
 
     def run(self) -> None:
-        while not self._is_over.wait(_GLANCE):
+        while not self._is_over.wait(GLANCE):
             if time.monotonic() > self._due:
                 self.has_killed = True
                 self._process.kill()
@@ -102,8 +102,8 @@ class Worker:
                 self.close()
         if done is None:
             if watch.deadline is None:
-                raise LimitError(_DIED)
-            job.given_up[watch.deadline.key] = watch.deadline.cause if watch.has_killed else _DIED
+                raise LimitError(DIED)
+            job.given_up[watch.deadline.key] = watch.deadline.cause if watch.has_killed else DIED
         return done
 
 
@@ -157,11 +157,14 @@ def _retire(keep: int = 0) -> None:
             _spare.pop().close()
 
 
+def core_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def run_all(task: Callable[[Worker, Item], Value], items: Sequence[Item]) -> Iterator[Value]:
     """`task` for each item, in order, with a worker for each core. The workers start before any thread does."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     with ExitStack() as stack:
-        workers = [stack.enter_context(Worker()) for _ in range(min(cores, len(items)))]
+        workers = [stack.enter_context(Worker()) for _ in range(min(core_count(), len(items)))]
         if len(workers) == 1:
             yield from (task(workers[0], item) for item in items)
             return

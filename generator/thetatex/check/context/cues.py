@@ -104,6 +104,8 @@ UP_TO_A_FACTOR = Cue(
     r"|(?:dropp|neglect|ignor|omitt|discard)|(?:to|at|in) (?:the )?\S+[ -]order\b|lineari[sz]|keeping|for small",
     r"bis auf|vernachl|(?:in|zur?) \S+ (?:ordnung|n\w{1,2}herung)",
 )
+# What a whole section may be about.
+TOPICS = (MODULAR, PSEUDOINVERSE, CLIFFORD, RELATIVITY, PAULI, QUBITS, *SPECIAL_FUNCTIONS)
 
 # What a formula is presented as.
 LAW = Cue(

@@ -39,12 +39,10 @@ class Directives:
         """To be asked for each passage in turn."""
         formula = passage.formula
         tokens: list[tuple[Token, Token | None]] = [(token, None) for token in (*self.waiting, *formula.directives)]
-        for index, token in enumerate(formula.tokens):
-            if token.text[0] == "%":
-                tokens.append((token, next((t for t in formula.tokens[index:] if t.text[0] not in "% "), token)))
-        sides = (
-            [(k, side) for k, each in enumerate(passage.statements) for side in each.sides if side] if tokens else []
-        )
+        tokens += formula.inner_directives
+        if not tokens:
+            return []
+        sides = [(k, side) for k, each in enumerate(passage.statements) for side in each.sides if side]
         matrices = {n: (k, side) for k, side in sides for n in side.walk(into_matrices=False) if isinstance(n, Matrix)}
         self.waiting, found = [], []
         for token, start in (pair for pair in tokens if not is_ignore(pair[0])):
@@ -92,4 +90,4 @@ def _is_multiple(side: Node) -> bool:
 
 def _has_unreadable_matrix(formula: Formula) -> bool:
     """Such a formula uses the directive up. Passed on, it would blame the next matrix."""
-    return any("matrix" in token.text or "{array}" in token.text or "qty" in token.text for token in formula.tokens)
+    return any("matrix" in text or "{array}" in text or "qty" in text for text in formula.texts)

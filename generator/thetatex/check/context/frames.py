@@ -16,6 +16,11 @@ class Frames:
         return self._open[-1]
 
     @property
+    def state(self) -> list[tuple[str, bool]]:
+        """All that outlasts a heading."""
+        return [(frame.environment, frame.is_item) for frame in self._open]
+
+    @property
     def is_in_choices(self) -> bool:
         return any(cues.CHOICES(frame.environment) for frame in self._open)
 

@@ -7,6 +7,7 @@ from thetatex.reader.document import Formula
 from thetatex.reader.tex.source import Token
 
 EVERYTHING = "*"
+_NOTHING = frozenset[str]()
 _DIRECTIVE = re.compile(r"%ignore(?:-(?P<edge>start|begin|end)|\s+(?P<word>start|begin|end)$)?(?![\w-])(?P<rest>.*)")
 
 
@@ -22,11 +23,11 @@ class Ignoring:
         self._regions: list[tuple[Token, set[str]]] = []
         self.unclosed: list[Token] = []
 
-    def codes_for(self, formula: Formula) -> set[str]:
+    def codes_for(self, formula: Formula) -> frozenset[str]:
         """To be asked for each formula in turn."""
-        own = [self._read(token) for token in (*formula.directives, *formula.tokens) if token.text[0] == "%"]
+        own = list(map(self._read, [*formula.directives, *(token for token, _ in formula.inner_directives)]))
         regions = (codes for token, codes in self._regions if self._covers(token, formula))
-        return set().union(*own, *regions)
+        return _NOTHING.union(*own, *regions) if own or self._regions else _NOTHING
 
     def finish(self, last: list[Token]) -> None:
         for token in last:

@@ -1,11 +1,10 @@
 """Which names a statement defines or declares, judged by its form and its words."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from enum import Enum, auto
+from typing import NamedTuple
 
 from thetatex.check.context import cues
-from thetatex.check.context.scope import Binding, Kind
-from thetatex.check.context.setting import Context
 from thetatex.reader.document import Formula
 from thetatex.reader.formula.statements import Statement
 from thetatex.reader.syntax.nodes import (
@@ -23,10 +22,39 @@ from thetatex.reader.syntax.nodes import (
     Transform,
 )
 from thetatex.reader.syntax.shapes import is_literal, is_number
-from thetatex.reader.tex.source import spell
+from thetatex.reader.tex.source import spell_texts
 from thetatex.reader.vocabulary import EQUALITIES
 
 CONSTANTS = {Name("i"), Name("e"), Name("pi")}
+
+
+class Kind(Enum):
+    UNSAID = auto()
+    OBJECT = auto()  # a matrix, a vector or an operator
+    FUNCTION = auto()
+    COMPLEX = auto()
+
+
+class Definition(NamedTuple):
+    """Positions are those of the statement's sides."""
+
+    name: Name
+    position: int
+    linked: tuple[int, ...]  # what it is said to equal, nearest first
+    is_approximate: bool = False
+    is_squared: bool = False
+    is_lasting: bool = True  # it gives more than a function's value at one point
+    unless_valued: Name | None = None  # if this letter has a value, the bar over it is a conjugate and no new name
+
+
+class Declaration(NamedTuple):
+    name: Name
+    kind: Kind
+    is_firm: bool  # otherwise it counts only for a letter that has no meaning
+
+
+def sides_at(statement: Statement, positions: Sequence[int]) -> list[Node]:
+    return [side for k in positions if (side := statement.sides[k]) is not None]
 
 
 def defined_name(side: Node | None) -> Name | None:
@@ -41,7 +69,7 @@ def barred(side: Node | None) -> Name | None:
     """A letter with a bar may be a name of its own, such as a mean."""
     if not (isinstance(side, Transform) and side.mark == Operation.CONJUGATE and isinstance(side.operand, Letter)):
         return None
-    return replace(side.operand.name, base=f"bar{{{side.operand.name.base}}}")
+    return side.operand.name._replace(base=f"bar{{{side.operand.name.base}}}")
 
 
 def is_a_value(node: Node | None, sides: Sequence[Node | None]) -> bool:
@@ -74,40 +102,39 @@ def _mapped(side: Node | None, others: Sequence[Node]) -> Name | None:
     return side.head if (is_polynomial or is_array) and is_general and others[0].names() else None
 
 
-def squared(context: Context) -> Binding | None:
+def squared(statement: Statement) -> Definition | None:
     """ω² = k/m gives ω."""
-    first, *rest = context.statement.sides
+    first, *rest = statement.sides
     if not (isinstance(first, Power) and isinstance(first.base, Letter) and is_number(first.exponent, "2")):
         return None
-    name, sides = first.base.name, [side for side in rest if side and first.base.name not in side.names()]
+    name = first.base.name
+    linked = tuple(k for k, side in enumerate(rest, 1) if side and name not in side.names())
+    sides = sides_at(statement, linked)
     is_number_letter = name.letter.islower() or name.letter in ("E", "Omega", "Delta")
     is_equated = (
         bool(sides)
         and not any(side.contains(Matrix) for side in sides)
-        and set(context.statement.relations) <= {"=", ":=", r"\equiv"}
+        and set(statement.relations) <= {"=", ":=", r"\equiv"}
     )
     is_plain = not name.decorations and name not in CONSTANTS and name.letter not in ("sigma", "tau", "gamma", "x")
-    return (
-        Binding(name, context, Kind.UNSAID, first, sides, is_squared=True)
-        if is_number_letter and is_equated and is_plain
-        else None
-    )
+    return Definition(name, 0, linked, is_squared=True) if is_number_letter and is_equated and is_plain else None
 
 
-def _linked(statement: Statement, position: int) -> list[Node]:
+def _linked(statement: Statement, position: int) -> tuple[int, ...]:
     order = sorted(range(len(statement.sides)), key=lambda k: (abs(k - position), -k))[1:]
     equal = (k for k in order if EQUALITIES.issuperset(statement.relations[min(k, position) : max(k, position)]))
-    return [side for k in equal if (side := statement.sides[k]) is not None]
+    return tuple(k for k in equal if statement.sides[k] is not None)
 
 
-def definitions(context: Context) -> Iterator[tuple[int, Binding]]:
-    statement = context.statement
+def definitions(statement: Statement) -> Iterator[Definition]:
     for position, node in enumerate(statement.sides):
-        sides = _linked(statement, position) if isinstance(node, Named | Applied | Transform) else []
+        if not isinstance(node, Named | Applied | Transform):
+            continue
+        linked = _linked(statement, position)
+        sides = sides_at(statement, linked)
         name = defined_name(node) or (None if position else _mapped(node, sides))
-        if barred(node) and (
-            position or _is_known(node, context) or any(map(barred, (n for s in sides for n in s.walk())))
-        ):
+        letter = node.names()[0] if barred(node) else None
+        if letter and (position or _is_conjugate(letter, statement, sides)):
             continue
         if (
             name
@@ -121,7 +148,7 @@ def definitions(context: Context) -> Iterator[tuple[int, Binding]]:
         if name in CONSTANTS and isinstance(node, Letter) and not _renames_a_constant(name, position, sides):
             continue
         is_approximate = r"\approx" in statement.relations
-        yield position, Binding(name, context, Kind.UNSAID, node, sides, is_approximate, is_subject=position == 0)
+        yield Definition(name, position, linked, is_approximate, False, not is_a_value(node, sides), letter)
 
 
 def _is_image(name: Name, sides: Sequence[Node]) -> bool:
@@ -129,12 +156,10 @@ def _is_image(name: Name, sides: Sequence[Node]) -> bool:
     return name.base[0] == "|" and name.base[1:-1].isdigit() and any(isinstance(side, Product) for side in sides[:1])
 
 
-def _is_known(node: Node | None, context: Context) -> bool:
-    """Whether its letter has a value, or stands on the other side, so that the bar is a conjugate."""
-    name = node.names()[0] if node else Name("")
-    known = context.scope.lookup(name, context.moment)
-    is_repeated = any(name in side.names() for side in context.statement.sides[1:] if side)
-    return is_repeated or bool(known and known.trust and known.binding.sides)
+def _is_conjugate(letter: Name, statement: Statement, linked: Sequence[Node]) -> bool:
+    """Whether the letter under a bar stands on the other side too, or another bar does."""
+    is_repeated = any(letter in side.names() for side in statement.sides[1:] if side)
+    return is_repeated or any(barred(node) for side in linked for node in side.walk())
 
 
 def _renames_a_constant(name: Name, position: int, sides: list[Node]) -> bool:
@@ -147,18 +172,15 @@ def _renames_a_constant(name: Name, position: int, sides: list[Node]) -> bool:
     return position == 0 and any(is_literal(side) and not side.span.text.startswith(start) for side in sides)
 
 
-def declaration(context: Context, following: Statement | None) -> Binding | None:
+def declaration(statement: Statement, following: Statement | None, formula: Formula) -> Declaration | None:
     r"""`Let $A$ be ...`, `A \in ...` and `A \to ...` take its old meaning from a letter."""
-    statement, formula = context.statement, context.passage.formula
     name = defined_name(statement.sides[0])
     if name is None or name in CONSTANTS or statement.relations[:1] not in ([], [r"\in"]):
         return None
     kind = _kind(formula)
     images = following.sides if following and following.after_arrow and not following.relations else []
-    if statement.relations or _introduces(formula) or any(side and name in side.names() for side in images):
-        return Binding(name, context, kind)
-    known = context.scope.lookup(name, context.moment)
-    return Binding(name, context, kind) if kind is not Kind.UNSAID and not (known and known.trust) else None
+    is_firm = statement.relations or _introduces(formula) or any(side and name in side.names() for side in images)
+    return Declaration(name, kind, bool(is_firm)) if is_firm or kind is not Kind.UNSAID else None
 
 
 def _introduces(formula: Formula) -> bool:
@@ -177,7 +199,7 @@ def _kind(formula: Formula) -> Kind:
         Kind.COMPLEX: (cues.CALLED_COMPLEX, cues.IS_COMPLEX),
     }
     found = (kind for kind, (before, after) in kinds.items() if not formula.display and (before(lead) or after(trail)))
-    members = spell(formula.tokens).partition(r"\in")[2].replace(" ", "").rstrip(".,}")
+    members = spell_texts(formula.texts).partition(r"\in")[2].replace(" ", "").rstrip(".,}")
     return next(found, Kind.COMPLEX if members.endswith(("C", "complex")) else Kind.UNSAID)
 
 

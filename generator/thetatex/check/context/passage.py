@@ -1,25 +1,20 @@
 """One formula with its statements, and what holds for the whole part of the text in which it stands."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from thetatex.check.context import cues
-from thetatex.reader.document import HEADING, MATHS, Formula
-from thetatex.reader.formula.statements import Statement
-from thetatex.reader.syntax.nodes import Name, Unreadable
-from thetatex.reader.tex.source import spell
+from thetatex.check.guarding import Failure
+from thetatex.check.readings.usage import Usage
+from thetatex.reader.document import HEADING, MATHS, Boundary, Document, Formula
+from thetatex.reader.formula.statements import Statement, read_statements
+from thetatex.reader.syntax.nodes import Dots, Name, Unreadable
+from thetatex.reader.tex.source import spell_texts
 
 _RESIDUES = re.compile(r"\\[pb]?mod\b|(?:\\[ZF]|\\(?:mathbb|Bbb|mathbf|mathds) ?\{?[ZF])\}*[_/]|GF\b")
-_TOPICS = (
-    cues.MODULAR,
-    cues.PSEUDOINVERSE,
-    cues.CLIFFORD,
-    cues.RELATIVITY,
-    cues.PAULI,
-    cues.QUBITS,
-    *cues.SPECIAL_FUNCTIONS,
-)
+BLOCK = 400  # statements, in which a very long section is taken
 _NEXT_SENTENCE = 120  # characters
 _NEAR = 30
 
@@ -28,28 +23,83 @@ _NEAR = 30
 class Section:
     """The text from one heading to the next."""
 
+    number: int
+    parts: list[Formula | Boundary] = field(default_factory=list)
+    passages: list["Passage"] = field(default_factory=list)
     topics: set[cues.Cue] = field(default_factory=set)
-
     indexed: set[Name] = field(default_factory=set)  # the letters that have a superscript 0 or 1 somewhere
+    numbers: Sequence[frozenset[Name]] = ()  # `Context.numbers` for each block
 
-    def note(self, formula: Formula) -> None:
-        prose = f"{formula.since.rpartition(HEADING)[2]} {formula.after}"
-        self.topics.update(cue for cue in _TOPICS if cue not in self.topics and cue(prose))
-        if _RESIDUES.search(spell(formula.tokens)):
-            self.topics.add(cues.MODULAR)
+    def find_topics(self) -> set[cues.Cue]:
+        formulas = [passage.formula for passage in self.passages]
+        prose = " ".join([*(f.since.rpartition(HEADING)[2] for f in formulas), *(f.after for f in formulas[-1:])])
+        has_residues = any(_RESIDUES.search(spell_texts(formula.texts)) for formula in formulas)
+        return {cue for cue in cues.TOPICS if cue(prose) or (cue is cues.MODULAR and has_residues)}
 
     @property
     def is_modular(self) -> bool:
         return cues.MODULAR in self.topics
 
+    def drop_trees(self) -> None:
+        """They are read again if they are needed."""
+        for passage in self.passages:
+            passage.drop_trees()
+
+
+def sections_of(document: Document) -> list[Section]:
+    sections = [Section(0)]
+    for part in document.parts:
+        if isinstance(part, Boundary) and part.kind == "heading":
+            sections.append(Section(len(sections)))
+        section = sections[-1]
+        section.parts.append(part)
+        if isinstance(part, Formula):
+            section.passages.append(Passage(part, section, len(section.passages)))
+    return sections
+
 
 @dataclass(eq=False)
 class Passage:
     formula: Formula
-    statements: list[Statement] = field(default_factory=list)
-    section: Section = field(default_factory=Section)
+    section: Section
+    number: int  # its place in the section
+    failure: Failure | None = None  # that stopped its reading
     is_offered: bool = False  # it stands in a list of answers to choose from
     is_answer: bool = False  # it stands in a solution or a proof
+    trees: list[Statement] | None = None
+    _usages: list[Usage] | None = None
+
+    @property
+    def statements(self) -> list[Statement]:
+        if self.trees is None:
+            self.trees = [] if self.failure else self._read()
+        return self.trees
+
+    @property
+    def usages(self) -> list[Usage]:
+        if self._usages is None:
+            self._usages = [Usage(statement.sides) for statement in self.statements]
+        return self._usages
+
+    def drop_trees(self) -> None:
+        self.trees = self._usages = None
+
+    def _read(self) -> list[Statement]:
+        """A display that starts with = goes on from the display just before it."""
+        formula = self.formula
+        statements = read_statements(formula.tokens, formula.environment)
+        if not (self.number and formula.display and statements and statements[0].sides[0] is None):
+            return statements
+        previous = self.section.passages[self.number - 1]
+        if previous.formula.display and formula.before.rstrip().endswith(MATHS) and previous.statements:
+            last = next((side for side in reversed(previous.statements[-1].sides[-2:]) if side is not None), None)
+            statements[0].sides[0] = last if last is not None and not last.contains(Dots) else None
+        return statements
+
+    @cached_property
+    def is_general(self) -> bool:
+        """Whether its sentence speaks of matrices at large, so that a letter need not be the one defined before."""
+        return bool(cues.GENERAL(self.formula.lead))
 
     @property
     def remarks(self) -> str:

@@ -4,13 +4,14 @@ Books use A again in every example, and papers use H for thirty pages. So no mea
 """
 
 from bisect import bisect_left
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from enum import Enum, IntEnum, auto
-from typing import TYPE_CHECKING, NamedTuple
+from enum import IntEnum
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from thetatex.check.context.cues import Cue
+from thetatex.check.context.metric_equations import MetricEquation
+from thetatex.check.context.naming import Definition, Kind, sides_at
 from thetatex.reader.syntax.nodes import Name, Node
 
 if TYPE_CHECKING:
@@ -20,13 +21,7 @@ _FRESH = 1  # paragraphs after a definition, in which it is hardly in doubt
 _FRESH_STATEMENTS = 15  # some authors never start a paragraph
 _RIVALS_WITHIN, _SOLVED_WITHIN = 8, 4  # statements
 _UNMENTIONED = 8  # paragraphs, in which a name may have been given another meaning in words
-
-
-class Kind(Enum):
-    UNSAID = auto()
-    OBJECT = auto()  # a matrix, a vector or an operator
-    FUNCTION = auto()
-    COMPLEX = auto()
+REACH = 32  # no rule tells longer distances between two sections apart, in statements or paragraphs
 
 
 class Trust(IntEnum):
@@ -55,22 +50,32 @@ class Moment(NamedTuple):
     time: int  # counts statements
     paragraph: int
     frame: Frame
+    section: int
 
 
-@dataclass(eq=False)
 class Binding:
-    """A name from one moment on. `sides` are what it is said to equal, nearest first; none, if it is only declared."""
+    """A name from one moment on. Without a definition it is only declared."""
 
-    name: Name
-    context: "Context"
-    kind: Kind = Kind.UNSAID
-    node: Node | None = None  # the name as it is printed, with its arguments
-    sides: Sequence[Node] = ()
-    is_approximate: bool = False
-    is_subject: bool = True  # it stands first in its chain
-    is_squared: bool = False  # the sides are its square
-    mentioned: int = 0  # the paragraph
-    fades: int | None = None  # the time at which it was mentioned again after a long silence
+    def __init__(self, name: Name, context: "Context", kind: Kind = Kind.UNSAID, definition: Definition | None = None):
+        self.name, self.context, self.moment, self.kind = name, context, context.moment, kind
+        self.definition = definition
+        self.has_sides = bool(definition and definition.linked)
+        self.is_subject = not definition or definition.position == 0  # it stands first in its chain
+        self.is_approximate = bool(definition and definition.is_approximate)
+        self.is_squared = bool(definition and definition.is_squared)  # the sides are its square
+        self.is_lasting = not definition or definition.is_lasting
+        self.mentioned = self.moment.paragraph
+        self.fades: int | None = None  # the time at which it was mentioned again after a long silence
+
+    @property
+    def node(self) -> Node | None:
+        """The name as it is printed, with its arguments."""
+        return self.context.statement.sides[self.definition.position] if self.definition else None
+
+    @property
+    def sides(self) -> Sequence[Node]:
+        """What it is said to equal, nearest first."""
+        return sides_at(self.context.statement, self.definition.linked) if self.definition else ()
 
     @property
     def line(self) -> int:
@@ -82,52 +87,126 @@ class Known(NamedTuple):
     trust: Trust
 
 
-@dataclass
-class Scope:
-    history: dict[Name, list[Binding]] = field(default_factory=lambda: defaultdict(list))
-    names: dict[str, Name] = field(default_factory=dict)  # by their text, which is the name of their symbol
-    noncommuting: set[frozenset[Name]] = field(default_factory=set)  # the pairs whose commutator is printed anywhere
+class Question(NamedTuple):
+    """Something that was asked of the whole document. `Scope.answer` gives all that the reply can depend on."""
 
-    commutators: dict[frozenset[str], list["Context"]] = field(default_factory=dict)  # the statements that give those
-    topics: set[Cue] = field(default_factory=set)  # of all sections
+    kind: str
+    key: Any
+    section: int | None = None  # from which it was asked, if that matters
+
+
+@dataclass
+class Trace:
+    """All that a piece of work has seen of the document."""
+
+    sections: set[int] = field(default_factory=set)  # those whose text it has read
+    questions: set[tuple[str, Any, int | None]] = field(default_factory=set)
+
+
+class Scope:
+    """Rules learn of other sections only here and through `Context.passage`, and both leave a `trace`."""
+
+    def __init__(self) -> None:
+        self.noncommuting: set[frozenset[Name]] = set()  # the pairs whose commutator is printed anywhere
+        self.topics: set[Cue] = set()  # of all sections
+        self.starts: list[int] = []  # the time at which each section begins, and last the end
+        self.trace = Trace()
+        self._history: dict[Name, list[Binding]] = {}
+        self._times: dict[Name, list[int]] = {}  # of those bindings
+        self._names: dict[str, Name] = {}
+        self._commutators: dict[tuple[str, ...], list[Context]] = {}
+        self._metric_equations: dict[tuple[MetricEquation, int | None], None] = {}  # with the section that confines it
 
     def bind(self, binding: Binding) -> None:
-        binding.mentioned = binding.context.moment.paragraph
-        self.history[binding.name].append(binding)
-        self.names[str(binding.name)] = binding.name
+        if binding.name not in self._history:
+            self._history[binding.name], self._times[binding.name] = [], []
+        self._history[binding.name].append(binding)
+        self._times[binding.name].append(binding.moment.time)
+        self._names[str(binding.name)] = binding.name
 
     def mention(self, name: Name, moment: Moment) -> None:
-        for binding in self.history.get(name, [])[-1:]:
+        for binding in self._history.get(name, [])[-1:]:
             if binding.fades is None and moment.paragraph - binding.mentioned > _UNMENTIONED:
                 binding.fades = moment.time
             binding.mentioned = moment.paragraph
 
+    def add_commutator(self, pair: frozenset[Name], context: "Context") -> None:
+        self.noncommuting.add(pair)
+        self._commutators.setdefault(tuple(sorted(map(str, pair))), []).append(context)
+
+    def add_metric_equation(self, equation: MetricEquation, moment: Moment) -> None:
+        self._metric_equations[equation, moment.section if equation.is_confined else None] = None
+
     def lookup(self, name: Name, moment: Moment) -> Known | None:
-        bindings = self.history.get(name, [])
-        count = bisect_left(bindings, moment.time, key=lambda binding: binding.context.moment.time)
+        bindings, count = self._before(name, moment.time, moment.section)
         return Known(bindings[count - 1], self._trust(bindings[count - 1], moment)) if count else None
 
     def rival(self, binding: Binding) -> Binding | None:
         """The value that it replaced at once, as in the parts of a problem whose solutions follow."""
-        bindings = self.history[binding.name]
-        position = bisect_left(bindings, binding.context.moment.time, key=lambda each: each.context.moment.time)
-        earlier = bindings[position - 1] if position else None
-        is_close = earlier and binding.context.moment.time - earlier.context.moment.time <= _RIVALS_WITHIN
-        return earlier if is_close else None
+        bindings, count = self._before(binding.name, binding.moment.time, binding.moment.section)
+        is_close = count and binding.moment.time - bindings[count - 1].moment.time <= _RIVALS_WITHIN
+        return bindings[count - 1] if is_close else None
 
     def is_soon_defined(self, name: Name, moment: Moment) -> bool:
         """Then it is probably an unknown here, which is being solved for."""
-        bindings = self.history.get(name, [])
-        count = bisect_left(bindings, moment.time + 1, key=lambda binding: binding.context.moment.time)
-        return any(each.context.moment.time - moment.time <= _SOLVED_WITHIN for each in bindings[count : count + 1])
+        bindings, count = self._before(name, moment.time + 1, moment.section)
+        return any(each.moment.time - moment.time <= _SOLVED_WITHIN for each in bindings[count : count + 1])
 
     def is_unique(self, binding: Binding) -> bool:
         """Whether the running text defines it, and nothing else ever does."""
-        return binding.context.moment.frame.is_section and len(self.history[binding.name]) == 1
+        self.trace.questions.add(("name", binding.name, binding.moment.section))
+        return self._is_unique(binding)
+
+    def named(self, text: str) -> Name | None:
+        """The name whose symbol is called so, if it is ever bound."""
+        self.trace.questions.add(("text", text, None))
+        return self._names.get(text)
+
+    def commutators(self, one: str, other: str) -> list["Context"]:
+        """The statements that give that of two names."""
+        found: list[Context] = self._ask("commutators", tuple(sorted({one, other})))
+        return found
+
+    def with_base(self, base: str) -> list[Binding]:
+        found: list[Binding] = self._ask("base", base)
+        return found
+
+    def metric_equations(self, moment: Moment) -> list[MetricEquation]:
+        found: list[MetricEquation] = self._ask("metric equations", None, moment.section)
+        return found
+
+    def answer(self, question: Question) -> list[Any]:
+        kind, key, section = question
+        if kind == "name" and section is not None:
+            if not (bindings := self._history.get(key)):
+                return []
+            start, end = self.starts[section : section + 2]
+            first, last = bisect_left(self._times[key], start), bisect_left(self._times[key], end)
+            following = (each for each in bindings[last : last + 1] if each.moment.time - end <= _SOLVED_WITHIN)
+            return [len(bindings) == 1, *bindings[max(0, first - 1) : first], *following]
+        if kind == "text":
+            return [self._names.get(key)]
+        if kind == "commutators":
+            return self._commutators.get(key, [])
+        if kind == "base":
+            return [binding for name, each in self._history.items() if name.base == key for binding in each]
+        return [equation for equation, confined in self._metric_equations if confined in (None, section)]
+
+    def _ask(self, kind: str, key: Any, section: int | None = None) -> list[Any]:
+        self.trace.questions.add((kind, key, section))
+        return self.answer(Question(kind, key, section))
+
+    def _before(self, name: Name, time: int, section: int) -> tuple[list[Binding], int]:
+        """All its bindings, and how many stand before a time in this section."""
+        self.trace.questions.add(("name", name, section))
+        return (self._history[name], bisect_left(self._times[name], time)) if name in self._history else ([], 0)
+
+    def _is_unique(self, binding: Binding) -> bool:
+        return binding.moment.frame.is_section and len(self._history[binding.name]) == 1
 
     def _trust(self, binding: Binding, moment: Moment) -> Trust:
-        defined = binding.context.moment
+        defined = binding.moment
         if not moment.frame.reaches(defined.frame) or (binding.fades is not None and binding.fades <= moment.time):
-            return Trust.KEPT if self.is_unique(binding) and moment.frame.is_section else Trust.FADED
+            return Trust.KEPT if self._is_unique(binding) and moment.frame.is_section else Trust.FADED
         is_fresh = moment.paragraph - defined.paragraph <= _FRESH and moment.time - defined.time <= _FRESH_STATEMENTS
         return Trust.FRESH if is_fresh else Trust.KEPT

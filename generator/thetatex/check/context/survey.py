@@ -1,15 +1,16 @@
-"""The first pass over a document: every statement gets its context. Nothing is computed here."""
+"""The first pass over a document: every statement gets its context. It needs the outlines, and no tree."""
 
 from collections.abc import Sequence
 from itertools import takewhile
 
 from thetatex.check.context import cues, naming
 from thetatex.check.context.frames import Frames
+from thetatex.check.context.outline import Outline, PassageOutline, StatementOutline
 from thetatex.check.context.passage import Passage, Section
-from thetatex.check.context.scope import Binding, Moment, Scope
+from thetatex.check.context.scope import Binding, Moment, Scope, Trace
 from thetatex.check.context.setting import Context
-from thetatex.reader.document import MATHS, Boundary, Document
-from thetatex.reader.syntax.nodes import Dots
+from thetatex.reader.document import Boundary
+from thetatex.reader.syntax.nodes import Name
 
 _LOOK_AHEAD = 6  # formulas that a "where" may hold
 
@@ -17,93 +18,102 @@ _LOOK_AHEAD = 6  # formulas that a "where" may hold
 class Survey:
     """`muted` passages are not to be believed: they take the meaning from a name, and give it none."""
 
-    def __init__(self, document: Document, passages: Sequence[Passage], muted: set[Passage]):
-        self.scope, self._passages, self._muted = Scope(), passages, muted
+    def __init__(self, sections: Sequence[Section], outlines: Sequence[Outline], muted: set[Passage]):
+        self.scope, self._muted = Scope(), muted
         self.contexts: dict[Passage, list[Context]] = {}
-        self._starts: list[int] = []  # the time at which each passage begins
+        # For each section, all that its survey took from outside it, other than citations.
+        self.borrowed: list[list[object]] = []
+        self._outlines: dict[Passage, PassageOutline] = {}
+        self._frames = Frames()
         self._last: Context | None = None
         self._time = 0
-        frames, section = Frames(), Section()
-        for part, following in zip(document.parts, [*document.parts[1:], None]):
-            if isinstance(part, Boundary):
-                frames.cross(part, is_list=following == Boundary("item"))
-                section = Section() if part.kind == "heading" else section
-            else:
-                passage = passages[len(self._starts)]
-                passage.section, passage.is_offered = section, frames.is_in_choices
-                section.note(part)
-                self.scope.topics |= section.topics
-                moment = Moment(0, part.paragraph, frames.enter_formula())
-                passage.is_answer = bool(cues.SEQUEL(moment.frame.environment))
-                self._enter(len(self._starts), moment)
-        for position, passage in enumerate(passages):
-            self._explain(passage, passages[position + 1 : position + 1 + _LOOK_AHEAD])
+        for section, outline in zip(sections, outlines):
+            self._enter_section(section, outline)
+        self.scope.starts.append(self._time)
+        for section in sections:
+            for passage in section.passages:
+                self._explain(passage, section.passages[passage.number + 1 : passage.number + 1 + _LOOK_AHEAD])
         self._cite()
+        self._outlines.clear()
+        self.scope.trace = Trace()
+
+    def _enter_section(self, section: Section, outline: Outline) -> None:
+        section.topics, section.indexed = {cues.TOPICS[k] for k in outline.topics}, set(outline.indexed)
+        section.numbers = outline.numbers
+        self.scope.topics |= section.topics
+        self.scope.starts.append(self._time)
+        self.borrowed.append([self._frames.state])
+        starts: list[int] = []  # the time at which each passage begins
+        for part, following in zip(section.parts, [*section.parts[1:], None]):
+            if isinstance(part, Boundary):
+                self._frames.cross(part, is_list=following == Boundary("item"))
+                continue
+            passage, frame = section.passages[len(starts)], self._frames.enter_formula()
+            self._outlines[passage] = own = outline.passages[len(starts)]
+            passage.failure, passage.is_offered = own.failure, self._frames.is_in_choices
+            passage.is_answer = bool(cues.SEQUEL(frame.environment))
+            starts.append(self._time)
+            sentence = starts[max(0, passage.number - own.formulas_before)]
+            self.contexts[passage] = []
+            for number, statement in enumerate(own.statements):
+                moment = Moment(self._time, part.paragraph, frame, section.number)
+                context = Context(passage, number, self.scope, moment, sentence, self._last)
+                if self._last:
+                    self._last.following = context
+                self._last, self._time = context, self._time + 1
+                self.contexts[passage].append(context)
+                self._learn(context, statement, passage in self._muted)
 
     def _cite(self) -> None:
         """What a sentence cites by its label holds for the formula that the sentence leads to."""
-        labelled = {label: passage for passage in self._passages for label in passage.formula.labels}
-        for passage in self._passages:
+        labelled = {label: passage for passage, outline in self._outlines.items() for label in outline.labels}
+        for passage, contexts in self.contexts.items():
             cited = [c for label in passage.formula.cites if label in labelled for c in self.contexts[labelled[label]]]
-            for context in self.contexts[passage]:
+            for context in contexts if cited else ():
                 context.cited = [other for other in cited if other.moment.time < context.moment.time]
-                bindings = (b for c in context.cited for b in c.defined.values() if b.is_subject)
-                for binding in (b for b in bindings if not naming.is_a_value(b.node, b.sides)):
+                for binding in (b for c in context.cited for b in c.defined.values() if b.is_subject and b.is_lasting):
                     context.explained.setdefault(binding.name, binding)
 
-    def _enter(self, position: int, moment: Moment) -> None:
-        passage = self._passages[position]
-        self._starts.append(self._time)
-        sentence = self._starts[max(0, position - passage.formula.lead.count(MATHS))]
-        if position:
-            _continue(self._passages[position - 1], passage)
-        self.contexts[passage] = []
-        for statement, following in zip(passage.statements, [*passage.statements[1:], None]):
-            context = Context(passage, statement, self.scope, moment._replace(time=self._time), self._last)
-            context.sentence = sentence
-            if self._last:
-                self._last.following = context
-            self._last, self._time = context, self._time + 1
-            self.contexts[passage].append(context)
-            self._learn(context, naming.declaration(context, following))
-
-    def _learn(self, context: Context, declared: Binding | None) -> None:
-        for name in {name for side in context.statement.sides if side for name in side.names()}:
+    def _learn(self, context: Context, statement: StatementOutline, is_muted: bool) -> None:
+        declared = self._declared(context, statement)
+        for name in statement.names:
             self.scope.mention(name, context.moment)
-        context.passage.section.indexed.update(naming.indexed(context.statement))
-        for pair in naming.commutators(context.statement) if context.passage not in self._muted else ():
-            self.scope.noncommuting.add(pair)
-            self.scope.commutators.setdefault(frozenset(map(str, pair)), []).append(context)
-        context.defined = dict(naming.definitions(context))
-        subject = naming.defined_name(context.statement.sides[0])
-        is_value = naming.is_a_value(context.statement.sides[0], context.statement.sides[1:])
-        if subject and 0 not in context.defined and context.statement.relations[:1] in (["="], [":="]) and not is_value:
-            declared = None if subject in naming.CONSTANTS else Binding(subject, context)  # as in v = Mv
-        lasting = (b for b in context.defined.values() if not naming.is_a_value(b.node, b.sides))
-        for binding in filter(None, [declared, *lasting, naming.squared(context)]):
-            self.scope.bind(Binding(binding.name, context) if context.passage in self._muted else binding)
+        for pair in () if is_muted else statement.commutators:
+            self.scope.add_commutator(frozenset(pair), context)
+        for equation in statement.metric_equations:
+            self.scope.add_metric_equation(equation, context.moment)
+        for each in statement.definitions:
+            if not (each.unless_valued and self._is_known(each.unless_valued, context, needs_value=True)):
+                context.defined[each.position] = Binding(each.name, context, definition=each)
+        if statement.subject and 0 not in context.defined and statement.is_assigned:
+            declared = None if statement.subject in naming.CONSTANTS else Binding(statement.subject, context)
+        lasting = (binding for binding in context.defined.values() if binding.is_lasting)
+        square = statement.square and Binding(statement.square.name, context, definition=statement.square)
+        for binding in filter(None, [declared, *lasting, square]):
+            self.scope.bind(Binding(binding.name, context) if is_muted else binding)
+
+    def _declared(self, context: Context, statement: StatementOutline) -> Binding | None:
+        said = statement.declaration
+        is_new = said and (said.is_firm or not self._is_known(said.name, context, needs_value=False))
+        return Binding(said.name, context, said.kind) if said and is_new else None
+
+    def _is_known(self, name: Name, context: Context, needs_value: bool) -> bool:
+        known = self.scope.lookup(name, context.moment)
+        answer = bool(known and known.trust and (known.binding.has_sides or not needs_value))
+        self.borrowed[-1].append(answer)
+        return answer
 
     def _explain(self, passage: Passage, following: Sequence[Passage]) -> None:
         """What a "where" defines or declares holds for the formula before it."""
-        own, formula = self.contexts[passage], passage.formula
-        count = formula.after.lstrip(" ,.").partition(". ")[0].count(MATHS) if cues.EXPLAINED(formula.after) else 0
-        sentence = takewhile(lambda other: other.formula.paragraph == formula.paragraph, following[:count])
-        later = [context for other in sentence for context in self.contexts[other]]
-        is_inside = cues.EXPLAINED_INSIDE(passage.remarks)
-        for number, context in enumerate(own if later or is_inside else []):
-            for other in reversed([*(own[number + 1 :] if is_inside else []), *later]):
-                square = naming.squared(other)
-                name = square.name if square else naming.defined_name(other.statement.sides[0])
+        outline, paragraph = self._outlines[passage], passage.formula.paragraph
+        if not (outline.explainers or outline.explains_itself):
+            return
+        sentence = takewhile(lambda other: other.formula.paragraph == paragraph, following[: outline.explainers])
+        own, *others = ([*zip(self.contexts[p], self._outlines[p].statements)] for p in (passage, *sentence))
+        later = [pair for pairs in others for pair in pairs]
+        for number, (context, _) in enumerate(own):
+            for other, statement in reversed([*(own[number + 1 :] if outline.explains_itself else []), *later]):
+                name = statement.square.name if statement.square else statement.subject
                 known = name and self.scope.lookup(name, other.moment._replace(time=other.moment.time + 1))
                 if name and known and known.binding.context is other:
                     context.explained[name] = known.binding
-
-
-def _continue(previous: Passage, passage: Passage) -> None:
-    """A display that starts with = goes on from the display just before it."""
-    if not (passage.statements and previous.statements and passage.statements[0].sides[0] is None):
-        return
-    last = next((side for side in reversed(previous.statements[-1].sides[-2:]) if side is not None), None)
-    is_adjacent = passage.formula.before.rstrip().endswith(MATHS) and previous.formula.display
-    if is_adjacent and passage.formula.display and last is not None and not last.contains(Dots):
-        passage.statements[0].sides[0] = last

@@ -1,6 +1,7 @@
 """The one comparison of two values: equal by an exact argument, different by a rigorous evaluation, or undecided."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import sympy as sp
@@ -47,8 +48,18 @@ def pairs_of(left: Value, right: Value) -> list[Pair]:
 
 def atomised(expression: sp.Expr) -> sp.Expr:
     """Values of unknown functions as independent symbols. What vanishes then vanishes for every function."""
-    atoms = () if expression.is_Atom else expression.atoms(*_OPAQUE)
-    return expression.xreplace({atom: sp.Symbol(str(atom)) for atom in atoms}) if atoms else expression
+    return expression if expression.is_Atom else _atomised(expression)
+
+
+@lru_cache(maxsize=4096)
+def _atomised(expression: sp.Expr) -> sp.Expr:
+    atoms = expression.atoms(*_OPAQUE)
+    return expression.xreplace({atom: _symbol_for(atom) for atom in atoms}) if atoms else expression
+
+
+@lru_cache(maxsize=4096)
+def _symbol_for(atom: sp.Expr) -> sp.Symbol:
+    return sp.Symbol(str(atom))
 
 
 def is_zero(expression: sp.Expr) -> bool | None:

@@ -10,6 +10,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from thetatex.algebra.balls import BINDERS, Ball, ball
+from thetatex.algebra.memo import Memo
 from thetatex.algebra.signs import is_sign
 from thetatex.check.evidence import comparison, domains
 from thetatex.check.evidence.claims import Attempt, Claim
@@ -29,6 +30,7 @@ from thetatex.reader.values.scalars import Scalar
 _BITS = 128
 _MOST_EDITS, _MOST_COSTLY_EDITS = 4000, 12
 _TIGHT = 2.0**-50  # a wider ball that holds zero shows nothing
+_WHOLE = (nodes.Named, nodes.Applied, nodes.Symbolic)  # whose value does not follow from the balls of their parts
 
 
 class Repair(NamedTuple):
@@ -44,8 +46,12 @@ class Probe(Reading):
         self._exact, self._number, self._definitions = attempt.reading, number, attempt.substitution.values
         self._sign = sign
         self._whole = set(map(str, self.usage.counters))
+        self._balls: Memo[sp.Expr, Ball] = Memo(self._ball)
 
     def lifted(self, number: sp.Expr) -> Ball:
+        return self._balls[number]
+
+    def _ball(self, number: sp.Expr) -> Ball:
         number = comparison.atomised(number)
         number = comparison.atomised(number.xreplace(self._definitions)) if self._definitions else number
         return ball(number, {symbol: self._coordinate(symbol) for symbol in number.free_symbols}, _BITS)
@@ -63,7 +69,7 @@ class Probe(Reading):
             return self.values[node]
         if node in self._exact.values:
             return self.values.setdefault(node, self._exact.values[node].map(self.lifted))
-        if isinstance(node, nodes.Named | nodes.Applied | nodes.Symbolic) or pauli_of(node):
+        if isinstance(node, _WHOLE) or pauli_of(node):
             return self._exact.value(node).map(self.lifted)
         return Evaluator.value(self, node)
 

@@ -38,7 +38,7 @@ class _DocumentScope(expressions.Scope):
         self.assumptions: list[Assumption] = []
 
     def defined(self, text: str) -> Value | None:
-        name = self._context.scope.names.get(text)
+        name = self._context.scope.named(text)
         known = name and self._context.lookup(name)
         if not known or (self._model and self._model.name(text)):
             return None

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from itertools import chain
 
 from thetatex.errors import InputError
 from thetatex.reader import vocabulary
@@ -18,8 +19,6 @@ def skipped(document: Document, open_regions: Iterable[Token]) -> list[str]:
 
 def unknown_macros(document: Document) -> Counter[str]:
     """In how many formulas each stands."""
-    commands = (
-        {t.text for t in formula.tokens if t.text[0] == "\\" and t.text[1:].isalpha()} for formula in document.formulas
-    )
-    counts = Counter(command for each in commands for command in each)
+    texts = Counter(chain.from_iterable(set(formula.texts) for formula in document.formulas))
+    counts = {text: n for text, n in texts.items() if text[0] == "\\" and text[1:].isalpha()}
     return Counter({c: n for c, n in counts.items() if not vocabulary.is_known(c) and c not in vocabulary.SYMBOLS})

@@ -2,12 +2,11 @@
 
 import json
 import re
-from dataclasses import asdict
 from itertools import groupby
 
 import click
 
-from thetatex.check.results import Difference, Entry, Excerpt, Report, Verdict
+from thetatex.check.results import Difference, Entry, Excerpt, Report, Result, Verdict
 
 _COLOURS = {Verdict.WRONG: "red", Verdict.CONDITIONAL: "yellow", Verdict.VERIFIED: "green"}
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f]")
@@ -82,13 +81,15 @@ def as_text(report: Report, shown: set[Verdict]) -> str:
     return "\n".join([*lines, summary(report) + " (--all lists each)" * is_hidden])
 
 
-def _fields(pairs: list[tuple[str, object]]) -> dict[str, object]:
+def _fields(record: Result | Difference) -> dict[str, object]:
     """Only a notebook has cells."""
-    return {name: value for name, value in pairs if value is not None or name not in ("cell", "cell_line")}
+    return {
+        name: value for name, value in vars(record).items() if value is not None or name not in ("cell", "cell_line")
+    }
 
 
 def as_json(report: Report) -> str:
-    results = [asdict(result, dict_factory=_fields) for result in report.results]
+    results = [_fields(each) | {"differences": list(map(_fields, each.differences))} for each in report.results]
     document: dict[str, object] = {"version": 1, "results": results}
     document |= {"notes": report.notes, "displays": dict(zip(("decided", "total"), report.displays))}
     if errors := [*report.refusals, *report.flaws]:

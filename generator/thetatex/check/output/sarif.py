@@ -7,7 +7,7 @@ from collections import Counter
 from pathlib import Path
 from urllib.parse import quote
 
-from thetatex.check.checker import FAULT, LIMIT, UNREAD
+from thetatex.check.guarding import FAULT, LIMIT, UNREAD
 from thetatex.check.output.reports import headline, values
 from thetatex.check.results import Entry, Report, Verdict
 from thetatex.check.rules import rules

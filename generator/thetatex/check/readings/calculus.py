@@ -86,7 +86,7 @@ class CalculusReading(Situated):
             base, dots = jets.undotted(name)
             if dots:
                 found[jets.joined(str(base), ["t"] * dots)] = str(name)
-            elif name.primes and len(variables) == 1 and str(base := replace(name, primes=0)) not in variables:
+            elif name.primes and len(variables) == 1 and str(base := name._replace(primes=0)) not in variables:
                 found[jets.joined(str(base), [*variables] * name.primes)] = str(name)
         return found
 

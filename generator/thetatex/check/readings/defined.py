@@ -1,7 +1,6 @@
 """The value that a document gives to a symbol: by defining it, or what it is a derivative or an entry of."""
 
 import re
-from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import sympy as sp
@@ -35,15 +34,15 @@ def kept(known: Known, interpreter: "Interpreter") -> KeepsValue:
     is_unknown = binding.name in interpreter.usage.components or context.scope.is_soon_defined(
         binding.name, context.moment
     )
-    vectors = (context.lookup(replace(binding.name, base=f"{mark}{{{binding.name.base}}}")) for mark in _OF_VECTORS)
-    is_length = any(each and each.binding.context.moment.time > binding.context.moment.time for each in vectors)
+    vectors = (context.lookup(binding.name._replace(base=f"{mark}{{{binding.name.base}}}")) for mark in _OF_VECTORS)
+    is_length = any(each and each.binding.moment.time > binding.moment.time for each in vectors)
     is_firm = is_close and not is_length and (binding.name in context.explained or not is_unknown)
     return KeepsValue(f"{binding.name} is as in line {binding.line}", Risk.SOME if is_firm else Risk.HIGH)
 
 
 def definition(symbol: sp.Symbol, interpreter: "Interpreter") -> Defined | None:
     variables, text = jets.split(symbol.name)
-    name = interpreter.usage.by_text.get(text) or interpreter.context.scope.names.get(text)
+    name = interpreter.usage.by_text.get(text) or interpreter.context.scope.named(text)
     if name is None:
         return None
     if variables:
@@ -81,15 +80,15 @@ def _differentiated(function: Defined | None, variables: list[str]) -> Defined |
 def _derivative(name: Name, interpreter: "Interpreter") -> Defined | None:
     """ẋ after a formula for x, and y' after one for y, unless it has been defined itself since."""
     (base, dots), context = jets.undotted(name), interpreter.context
-    base = base if dots else replace(name, primes=0)
+    base = base if dots else name._replace(primes=0)
     if base == name or not (function := _own(base, interpreter)):
         return None
     own, other = context.lookup(name), context.lookup(base)
-    if own and other and own.binding.sides and own.binding.context.moment.time > other.binding.context.moment.time:
+    if own and other and own.binding.sides and own.binding.moment.time > other.binding.moment.time:
         return None
     letters = {symbol.name for symbol in function.value.free_symbols}
     changing = (
-        replace(jets.undotted(n)[0], primes=0) for n in interpreter.usage.names if n.primes or jets.undotted(n)[1]
+        jets.undotted(n)[0]._replace(primes=0) for n in interpreter.usage.names if n.primes or jets.undotted(n)[1]
     )
     if not letters.isdisjoint(map(str, changing)):
         return None  # another letter in it is a function too
@@ -107,7 +106,7 @@ def _member(name: Name, interpreter: "Interpreter") -> Defined | None:
     """E_2 or E_{n+1} after a formula for E_n, and E_+ after one for E_±."""
     place, is_signed = re.fullmatch(r"([nklmj](?=[+-]))?([+-]?\d+)", name.subscript), name.subscript in ("+", "-")
     for index in ["pm"] if is_signed else [place[1]] if place and place[1] else "nklmj" if place else ():
-        known = interpreter.context.lookup(replace(name, subscript=index))
+        known = interpreter.context.lookup(name._replace(subscript=index))
         meaning = interpreter.meanings.of(known.binding) if known and known.trust else None
         symbol = PLUS_MINUS if is_signed else sp.Symbol(index)
         if known and meaning and isinstance(meaning.value, Quantity) and symbol in meaning.value.symbols:
@@ -125,7 +124,7 @@ def _entry(name: Name, interpreter: "Interpreter") -> Defined | None:
     """A_{12} may also be a minor or a block, unless the text speaks of entries."""
     place, context = re.fullmatch(r"([1-9]),?([1-9])", name.subscript), interpreter.context
     for base in (name.base, name.base.upper()) if place else ():
-        known = context.lookup(replace(name, base=base, subscript=""))
+        known = context.lookup(name._replace(base=base, subscript=""))
         meaning = interpreter.meanings.of(known.binding) if known and known.trust else None
         if place and known and meaning and isinstance(matrix := meaning.value, Array):
             row, column = map(int, place.groups())

@@ -6,6 +6,7 @@ from functools import cached_property
 from itertools import islice
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from thetatex.algebra.memo import Memo
 from thetatex.algebra.signs import is_sign
@@ -39,6 +40,12 @@ class Equation:
     def difference(self) -> sp.Expr:
         """With the values of unknown functions as symbols."""
         return comparison.atomised(self.left - self.right)
+
+    @cached_property
+    def atoms(self) -> set[sp.Expr]:
+        """Its letters, and the values of its unknown functions."""
+        difference = self.left - self.right
+        return {*difference.free_symbols, *difference.atoms(AppliedUndef)}
 
     @cached_property
     def symbols(self) -> set[sp.Symbol]:

@@ -93,8 +93,8 @@ class FunctionReading(Situated):
         return Quantity(value.xreplace({x: argument})), [meant]
 
     def _defined(self, name: Name, node: nodes.Applied) -> tuple[Value, list[Assumption]] | None:
-        candidates = (self.context.lookup(replace(name, primes=count)) for count in {name.primes, 0})
-        known = max((k for k in candidates if k and k.trust), key=lambda k: k.binding.context.moment.time, default=None)
+        candidates = (self.context.lookup(name._replace(primes=count)) for count in {name.primes, 0})
+        known = max((k for k in candidates if k and k.trust), key=lambda k: k.binding.moment.time, default=None)
         if known is None:
             return None
         meaning, order = self.interpreter.meanings.of(known.binding), name.primes - known.binding.name.primes

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 import sympy as sp
 
 from thetatex.check.context import cues
-from thetatex.check.context.naming import barred
-from thetatex.check.context.scope import Kind, Trust
+from thetatex.check.context.naming import Kind, barred
+from thetatex.check.context.scope import Trust
 from thetatex.check.context.setting import Context
 from thetatex.check.readings.letters import DocumentReading
 from thetatex.check.readings.qubits import Pauli, pauli_of
@@ -35,7 +35,7 @@ class Interpreter:
 
     @cached_property
     def usage(self) -> Usage:
-        return Usage(self.context.statement.sides)
+        return self.context.usage
 
     def is_object(self, name: Name) -> bool:
         """Whether the document says that it is no number."""
@@ -43,7 +43,7 @@ class Interpreter:
         return bool(known and known.trust and self.meanings.of(known.binding).is_object)
 
     def is_complex(self, symbol: sp.Symbol) -> bool:
-        name = self.context.scope.names.get(symbol.name)
+        name = self.context.scope.named(symbol.name)
         known = name and self.context.lookup(name)
         is_declared = bool(known and known.trust and known.binding.kind is Kind.COMPLEX)
         is_declared = is_declared or bool(cues.COMPLEX_LETTERS(self.context.passage.formula.lead))
@@ -102,7 +102,7 @@ class Interpreter:
         unusual -= {name for name in unusual - operators if name.base in {each.base for each in usage.numbers}}
         if self.are_paulis_likely:  # their coefficients
             unusual = {name for name in unusual if name in operators or is_component(name) or name.base in "HUXYZ"}
-        numbers = self.meanings.numbers_in(self.context) - operators if unusual else set()
+        numbers = self.context.numbers - operators if unusual else set()
         return {name for name in unusual - numbers if not self._is_decided(name)}
 
     @cached_property

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from functools import lru_cache
 
 import sympy as sp
 from sympy.core.function import AppliedUndef, UndefinedFunction
@@ -24,7 +24,12 @@ _HOLOMORPHIC = (sp.Add, sp.Mul, sp.Pow, sp.exp, sp.log, TrigonometricFunction, H
 
 
 def unknown(name: str, arguments: Sequence[sp.Expr]) -> sp.Expr:
-    return UndefinedFunction(name, bases=(_Unknown,))(*arguments)
+    return _function(name)(*arguments)
+
+
+@lru_cache(maxsize=1024)
+def _function(name: str) -> UndefinedFunction:
+    return UndefinedFunction(name, bases=(_Unknown,))
 
 
 def joined(name: str, variables: Sequence[str]) -> str:
@@ -33,13 +38,15 @@ def joined(name: str, variables: Sequence[str]) -> str:
 
 def split(text: str) -> tuple[list[str], str]:
     """The variables of a derivative, and what is differentiated."""
+    if "partial_" not in text:
+        return [], text
     return re.findall(r"partial_\{(\S+)\} ", text), re.sub(r"partial_\S+ ", "", text)
 
 
 def undotted(name: Name) -> tuple[Name, int]:
     """The name without its dots, and their number."""
     accent, _, rest = name.base.partition("{")
-    return (replace(name, base=rest[:-1]), _DOTS[accent]) if accent in _DOTS and rest else (name, 0)
+    return (name._replace(base=rest[:-1]), _DOTS[accent]) if accent in _DOTS and rest else (name, 0)
 
 
 def derivative(expression: sp.Expr, slope: Callable[[sp.Symbol], sp.Expr]) -> sp.Expr:

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 import sympy as sp
 
 from thetatex.check.context import cues
-from thetatex.check.context.naming import barred
-from thetatex.check.context.scope import Kind, Known, Trust
+from thetatex.check.context.naming import Kind, barred
+from thetatex.check.context.scope import Known, Trust
 from thetatex.check.findings import joined
 from thetatex.check.readings.assumptions import (
     Commute,

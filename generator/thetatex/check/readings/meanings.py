@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import sympy as sp
 
 from thetatex.algebra.memo import Memo
-from thetatex.check.context.passage import Section
-from thetatex.check.context.scope import Binding, Kind
+from thetatex.check.context.naming import Kind
+from thetatex.check.context.scope import Binding
 from thetatex.check.context.setting import Context
 from thetatex.check.evidence import comparison, rounding
 from thetatex.check.readings.assumptions import Commute, Domain, KeepsValue, Rounded, risk_of
@@ -15,11 +15,10 @@ from thetatex.check.readings.interpreter import Interpreter
 from thetatex.check.readings.operators import EXPAND
 from thetatex.check.readings.reading import Side
 from thetatex.check.readings.usage import may_be_number
-from thetatex.reader.syntax.nodes import Applied, Brackets, Letter, Matrix, Name, Node
+from thetatex.reader.syntax.nodes import Applied, Brackets, Letter, Matrix, Node
 from thetatex.reader.values.assumptions import Assumption, Doubt, Risk
 from thetatex.reader.values.kinds import Array, Identity, Operator, Quantity, Value
 
-_SECTION = 400  # statements on either side
 _DEEPEST = 12  # definitions that rest on each other and are not yet known
 
 
@@ -48,19 +47,7 @@ class Meanings:
     def __init__(self) -> None:
         self.interpreters: Memo[Context, Interpreter] = Memo(lambda context: Interpreter(context, self))
         self._known: dict[Binding, Meaning] = {}
-        self._numbers: dict[Section, set[Name]] = {}
         self._depth = 0
-
-    def numbers_in(self, context: Context) -> set[Name]:
-        """The letters that its section puts where only a number can stand, and never where an operator does."""
-        section = context.passage.section
-        if section not in self._numbers:
-            everything = [context, *context.neighbours(_SECTION, True), *context.neighbours(_SECTION, False)]
-            usages = [self.interpreters[each].usage for each in everything]
-            objects = (b.name for each in everything for b in each.defined.values() if _is_object(b))
-            operators = set(objects).union(*(usage.operators | usage.swapped for usage in usages))
-            self._numbers[section] = set().union(*(usage.numbers for usage in usages)) - operators
-        return self._numbers[section]
 
     def of(self, binding: Binding) -> Meaning:
         if binding not in self._known:
@@ -74,9 +61,9 @@ class Meanings:
         return self._known[binding]
 
     def _compute(self, binding: Binding) -> Meaning | None:
-        arguments = binding.node.arguments if isinstance(binding.node, Applied) else ()
-        if not binding.sides:
+        if not binding.has_sides:
             return None
+        arguments = binding.node.arguments if isinstance(binding.node, Applied) else ()
         interpreter = self.interpreters[binding.context]
         sides = [side for node in binding.sides if (side := _best(interpreter, node))]
         arrays = [side for side in sides if isinstance(side.value, Array)]

@@ -1,7 +1,6 @@
 """What letters mean under a model: its parameters are real, and its objects stand by name."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import count
 
 import sympy as sp
@@ -52,7 +51,7 @@ class ModelReading(Reading):
         if name.decorations in (["Delta"], ["delta"]) and self._model.is_own(
             own := self._model.symbol(Name(name.base[:5]))
         ):
-            return Quantity(own * self._model.symbol(replace(name, base=name.letter)))
+            return Quantity(own * self._model.symbol(name._replace(base=name.letter)))
         if mention := self._model.mention(node):
             return self._object(mention)
         if name in (I, PI) or (name == E and self.usage.is_euler):

@@ -113,7 +113,7 @@ class OperatorReading(Situated):
 
     def _stated(self, f: Factor, g: Factor) -> Relation | None:
         """By the latest commutator or anticommutator of the two that stands before this statement."""
-        for context in reversed(self.context.scope.commutators.get(frozenset((f.name, g.name)), [])):
+        for context in reversed(self.context.scope.commutators(f.name, g.name)):
             bracket, result = context.statement.sides[0], context.statement.sides[-1]
             if context.moment.time >= self.context.moment.time or not isinstance(bracket, nodes.Brackets) or not result:
                 continue

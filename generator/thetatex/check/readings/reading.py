@@ -90,7 +90,9 @@ class Reading(Evaluator):
 
     def function_value(self, node: nodes.Applied) -> Value:
         """A function about which nothing is known."""
-        arguments = [sp.expand(x) for argument in node.arguments for x in _as_arguments(self.value(argument))]
+        arguments = [
+            x if x.is_Atom else sp.expand(x) for argument in node.arguments for x in _as_arguments(self.value(argument))
+        ]
         value = Quantity(jets.unknown(str(node.letter.head), arguments))
         head = node.children[0]
         if isinstance(head, nodes.Power) and head.exponent.detail not in ("2", "3", "4"):

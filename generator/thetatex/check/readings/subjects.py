@@ -159,7 +159,7 @@ def inlined(node: Node, context: Context, outer: Sequence[Name] = ()) -> Node:
     """With what a "where" defines in place of its name, so that a repair can reach into it."""
     name = node.name if isinstance(node, nodes.Letter) else barred(node)
     binding = context.explained.get(name) if name and name not in outer else None
-    if binding and binding.sides and not binding.is_squared and binding.context.moment.time > context.moment.time:
+    if binding and binding.sides and not binding.is_squared and binding.moment.time > context.moment.time:
         return nodes.Brackets(node.span, (inlined(binding.sides[-1], context, [*outer, binding.name]),), "(")
     if isinstance(node, nodes.Applied):
         return node

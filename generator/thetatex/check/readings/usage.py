@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 from functools import cached_property
 from itertools import combinations, pairwise, takewhile
+from typing import Any
 
 from thetatex.check.readings.jets import undotted
 from thetatex.reader.syntax import nodes
@@ -22,6 +22,7 @@ HABITUAL_MATRICES = set("ABCDHPQSUXYZ")
 _OBSERVABLES = set("xyzpqr")
 _SPINS = ("s", "j", "S", "J", "I", "F")  # m_s may be half an integer
 _COUNTERS = {"n", "m", "k", "l", "ell", "j", "N"}
+_ONLY_HOLDING = (nodes.Sum, nodes.Signed, nodes.Brackets, Matrix, nodes.Row)
 
 
 def is_small(name: Name) -> bool:
@@ -53,9 +54,14 @@ class Usage:
         self.sides = [side for side in sides if side is not None]
         self.nodes = [node for side in self.sides for node in side.walk()]
         self.names = {node.name for node in self.nodes if isinstance(node, nodes.Named)}
+        self._kinds = {base for kind in set(map(type, self.nodes)) for base in kind.__mro__}
+        self._found: dict[type, Any] = {}
 
-    def _all(self, kind: type[nodes.Kind]) -> Iterator[nodes.Kind]:
-        return (node for node in self.nodes if isinstance(node, kind))
+    def _all(self, kind: type[nodes.Kind]) -> Sequence[nodes.Kind]:
+        if kind not in self._found:
+            self._found[kind] = [node for node in self.nodes if isinstance(node, kind)] if kind in self._kinds else ()
+        found: Sequence[nodes.Kind] = self._found[kind]
+        return found
 
     @cached_property
     def has_matrix(self) -> bool:
@@ -82,9 +88,7 @@ class Usage:
 
     def multiplies(self, names: set[Name]) -> bool:
         """Whether two of these letters meet in a product or under a function, where their order could matter."""
-        meetings = (
-            n for n in self.nodes if not isinstance(n, nodes.Sum | nodes.Signed | nodes.Brackets | Matrix | nodes.Row)
-        )
+        meetings = (node for node in self.nodes if node.children and not isinstance(node, _ONLY_HOLDING))
         for node in meetings:
             parts = [found for child in node.parts if (found := names.intersection(child.names()))]
             is_linear = (
@@ -122,7 +126,7 @@ class Usage:
                     found[variable] |= set() if is_independent else {letter.name}
         for name in self.names:
             base, dots = undotted(name)
-            is_primed = name.primes and len(found) == 1 and (base := replace(name, primes=0)) in self.names - set(found)
+            is_primed = name.primes and len(found) == 1 and (base := name._replace(primes=0)) in self.names - set(found)
             for variable in found:
                 found[variable] |= {base, name} if is_primed or (dots and variable == Name("t")) else set()
         for node, variable in [(each, variable) for each in derivatives for variable in each.variables]:

@@ -44,12 +44,18 @@ def characteristic(link: Link) -> Finding | None:
     return link.hedged(next(filter(None, (trial.blamed() for trial in trials if is_said)), None))
 
 
+def _leading(printed: sp.Expr, x: sp.Symbol, degree: int) -> sp.Expr:
+    if printed.free_symbols == {x} and (polynomial := printed.as_poly(x)) and polynomial.degree() <= degree:
+        return polynomial.nth(degree)
+    return printed.diff(x, degree) / sp.factorial(degree)
+
+
 def _trial(link: Link, node: Node, x: sp.Symbol, subject: Subject, assumptions: Sequence[Assumption]) -> Trial:
     is_equation = not isinstance(link.left, Applied)
 
     def relate(reading: Reading, values: Sequence[Value]) -> list[Pair]:
         printed = arithmetic.as_scalar(values[0], "a polynomial")
-        leading = printed.diff(x, subject.size) / sp.factorial(subject.size)
+        leading = _leading(printed, x, subject.size)
         # Both det(x − M) and det(M − x) are in use, and an equation may have any factor.
         factor = leading if leading in (1, -1) or (is_equation and leading != 0 and not leading.has(x)) else 1
         return [Pair(None, printed, factor * spectra.polynomial(reading, subject.characteristic, x))]

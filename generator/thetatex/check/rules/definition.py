@@ -31,7 +31,7 @@ def definition(link: Link) -> Finding | None:
         cues.telling_words(lead) or MATHS in lead[1:]
     )  # such as the H of another valley
     known = link.context.lookup(left.name)
-    is_later = known is not None and known.binding.context.moment.paragraph < link.context.moment.paragraph
+    is_later = known is not None and known.binding.moment.paragraph < link.context.moment.paragraph
     is_next_state = is_later and left.name.base[0] == "|"  # each case of a protocol has its own
     is_new = cues.DEFINING(lead) or _is_stated(link.sides[1]) or is_sibling or is_next_state
     if finding.verdict is Verdict.VERIFIED or (finding.is_decided and not is_new):

@@ -1,6 +1,7 @@
 """An eigenvalue or a band of a matrix that is printed above. It is put into the characteristic polynomial."""
 
 from collections.abc import Iterator, Sequence
+from math import perm
 
 import sympy as sp
 
@@ -122,11 +123,14 @@ def _others(link: Link) -> Iterator[tuple[Name | None, sp.Expr]]:
 
 
 def _multiplicity(subject: Subject, name: Name | None, value: sp.Expr) -> int:
-    x, unknown = sp.Dummy(), _unknown_in(subject, name)
+    unknown = _unknown_in(subject, name)
     coefficients = _secular(subject, unknown) if unknown else subject.characteristic
-    polynomial = sp.Add(*(c * x**k for k, c in enumerate(coefficients[::-1])))
-    orders = range(subject.size)
-    return next((k for k in orders if not comparison.is_zero(polynomial.diff(x, k).xreplace({x: value}))), subject.size)
+
+    def derivative(order: int) -> sp.Expr:
+        rising = enumerate(coefficients[::-1])
+        return sp.Add(*(perm(k, order) * c * value ** (k - order) for k, c in rising if k >= order))
+
+    return next((k for k in range(subject.size) if not comparison.is_zero(derivative(k))), subject.size)
 
 
 def _misplaced(link: Link, value: Quantity, subject: Subject, fit: Attempt) -> Finding | None:

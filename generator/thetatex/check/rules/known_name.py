@@ -38,11 +38,11 @@ def known_name(link: Link) -> Finding | None:
     if (
         not is_implied
         or cues.DEFINING(link.context.passage.formula.lead.rpartition(MATHS)[2])
-        or link.context.is_general
+        or link.context.passage.is_general
     ):
         finding = confirm(link.claim())
         return finding if finding and finding.is_decided else None
-    base = link.context.lookup(replace(node.head, primes=0)) if node.head else None
+    base = link.context.lookup(node.head._replace(primes=0)) if node.head else None
     finding = judge(replace(link.claim(), is_presented=True, sources=base.binding.sides if base else ()))
     return link.hedged(finding) if finding.is_decided else None
 
@@ -52,7 +52,7 @@ def _is_implied(link: Link, node: Node) -> bool:
     if isinstance(node, Applied) and node.head:
         if special(node.head, link.context.passage.section.topics) and node.head.subscript.isdecimal():
             return node.head.base != "L"  # Laguerre's have two normalisations
-        known = link.context.lookup(replace(node.head, primes=0))
+        known = link.context.lookup(node.head._replace(primes=0))
         has_formula = known and link.manuscript.meanings.of(known.binding).pattern
         return bool(has_formula) and bool(node.head.primes or not all(isinstance(a, Letter) for a in node.arguments))
     found = definition(sp.Symbol(str(node.head)), link.interpreter) if node.head else None

@@ -6,27 +6,17 @@ from typing import NamedTuple
 import sympy as sp
 
 from thetatex.algebra.identity import never_vanishes
-from thetatex.check.context.passage import Section
+from thetatex.check.context.metric_equations import MetricEquation, stated_equation
 from thetatex.check.context.scope import Binding
-from thetatex.check.context.setting import Context
 from thetatex.check.evidence import marks, residual, rounding
 from thetatex.check.evidence.judging import judge
 from thetatex.check.findings import Finding, Mark, unchecked
-from thetatex.check.link import Link, Manuscript, Stage, rule
+from thetatex.check.link import Link, Stage, rule
 from thetatex.check.results import Verdict
-from thetatex.reader.syntax.nodes import Applied, Name, Node, Operation, Power, Product, Transform
-from thetatex.reader.syntax.shapes import bare, is_inverse, is_number, terms
+from thetatex.reader.syntax.nodes import Name, Node
 from thetatex.reader.values.kinds import Array
 
 _MOST_PARTNERS = 6
-_Factors = list[tuple[Name, str]]
-
-
-class Equation(NamedTuple):
-    H: Name
-    theta: Name
-    conjugates: bool
-    section: Section | None  # to which it is confined
 
 
 class Printed(NamedTuple):
@@ -37,62 +27,21 @@ class Printed(NamedTuple):
 
 @rule("metric", Stage.SPECIAL, {"=", ":=", r"\equiv"})
 def metric(link: Link) -> Finding | None:
-    if _stated(link.context, link.number):
+    if stated_equation(link.context.statement, link.number):
         finding = judge(link.claim())
         stated = Finding(Verdict.DEFINITION, "it states the metric equation, which each printed metric is held to")
         return finding if finding.verdict is Verdict.VERIFIED else stated
     binding = link.context.defined.get(0) if link.number == 0 else None
-    for equation in link.manuscript.once(_equations) if binding else ():
-        if binding and _is_instance(binding, equation.theta, equation) and (theta := _printed(link, binding)):
+    for equation in link.context.scope.metric_equations(link.context.moment) if binding else ():
+        if binding and _is_instance(binding, equation.theta) and (theta := _printed(link, binding)):
             return link.hedged(_with_partners(theta, _partners(link, theta, equation), equation))
     return None
 
 
-def _equations(manuscript: Manuscript) -> list[Equation]:
-    stated = (_stated(c, number) for c in manuscript.contexts for number in range(len(c.statement.relations)))
-    return list(dict.fromkeys(filter(None, stated)))
-
-
-def _factors(node: Node) -> _Factors | None:
-    """A product as letters, each with what is done to it."""
-    node = bare(node)
-    if isinstance(node, Product) and node.mark in ("", r"\cdot"):
-        parts = [_factors(child) for child in node.children]
-        return None if None in parts else [factor for part in parts for factor in part or []]
-    if node.head:
-        return [(node.head, "")]
-    node = node.children[0] if isinstance(node, Applied) else node
-    head = bare(node.children[0]).head if isinstance(node, Transform) or is_inverse(node) else None
-    return None if head is None else [(head, "inverse" if isinstance(node, Power) else str(node.detail))]
-
-
-def _stated(context: Context, number: int) -> Equation | None:
-    left, right = context.statement.sides[number : number + 2]
-    if context.statement.relations[number] != "=" or left is None or right is None:
-        return None
-    if is_number(right, "0") and [is_negative for is_negative, _ in terms(left)] == [False, True]:
-        (_, left), (_, right) = terms(left)
-    one, other = _factors(left) or [], _factors(right) or []
-    marked = (factor for factor in one + other if factor[1] in (Operation.ADJOINT, Operation.TRANSPOSE, Operation.STAR))
-    for adjoint in marked if len(one) + len(other) == 4 else ():
-        for theta in {name for name, _ in one + other if name.base != adjoint[0].base}:
-            h, t, inverse = (adjoint[0], ""), (theta, ""), (theta, "inverse")
-            forms = [([adjoint, t], [t, h]), ([adjoint], [t, h, inverse]), ([h], [inverse, adjoint, t])]
-            if (one, other) in forms or (other, one) in forms:
-                # With a transpose or a star it is as likely to be an exercise on similar matrices.
-                section = None if adjoint[1] == Operation.ADJOINT else context.passage.section
-                return Equation(adjoint[0], theta, adjoint[1] != Operation.TRANSPOSE, section)
-    return None
-
-
-def _is_instance(binding: Binding, letter: Name, equation: Equation) -> bool:
+def _is_instance(binding: Binding, letter: Name) -> bool:
     """H_0 and H^{(4)} are instances of H. H_0 is no instance of H_1."""
-    name, is_within = binding.name, equation.section in (None, binding.context.passage.section)
-    return (
-        is_within
-        and (name.base, name.primes) == (letter.base, letter.primes)
-        and letter.subscript in ("", name.subscript)
-    )
+    name = binding.name
+    return (name.base, name.primes) == (letter.base, letter.primes) and letter.subscript in ("", name.subscript)
 
 
 def _printed(link: Link, binding: Binding) -> Printed | None:
@@ -102,21 +51,21 @@ def _printed(link: Link, binding: Binding) -> Printed | None:
     return Printed(binding, meaning.node, meaning.value.exact)
 
 
-def _partners(link: Link, theta: Printed, equation: Equation) -> list[Printed]:
+def _partners(link: Link, theta: Printed, equation: MetricEquation) -> list[Printed]:
     """The likeliest has the same subscript, stands in the same part of the text, and comes just before."""
-    history, now = link.manuscript.scope.history, link.context.moment
-    bindings = (b for name in history if name.base == equation.H.base for b in history[name])
-    found = (_printed(link, binding) for binding in bindings if _is_instance(binding, equation.H, equation))
+    now, bindings = link.context.moment, link.context.scope.with_base(equation.H.base)
+    within = (each for each in bindings if not equation.is_confined or each.moment.section == now.section)
+    found = (_printed(link, binding) for binding in within if _is_instance(binding, equation.H))
 
     def distance(H: Printed) -> tuple[bool, bool, bool, int]:
-        then = H.binding.context.moment
+        then = H.binding.moment
         is_other = H.binding.name.subscript != theta.binding.name.subscript
         return is_other, not now.frame.reaches(then.frame), then.time > now.time + 2, abs(then.time - now.time)
 
     return sorted((H for H in found if H and H.value.shape == theta.value.shape), key=distance)
 
 
-def _with_partners(theta: Printed, partners: Sequence[Printed], equation: Equation) -> Finding | None:
+def _with_partners(theta: Printed, partners: Sequence[Printed], equation: MetricEquation) -> Finding | None:
     if not partners:
         return None
     if theta.value.is_zero_matrix:
@@ -129,7 +78,7 @@ def _with_partners(theta: Printed, partners: Sequence[Printed], equation: Equati
 
 def _excuses(theta: Printed, partners: Sequence[Printed]) -> Iterator[str]:
     H, name = partners[0], partners[0].binding.name
-    is_apart = not theta.binding.context.moment.frame.reaches(H.binding.context.moment.frame)
+    is_apart = not theta.binding.moment.frame.reaches(H.binding.moment.frame)
     if is_apart and len({partner.value for partner in partners}) > 1:
         yield "it is not clear which Hamiltonian it belongs to"
     if name.subscript and name.subscript != theta.binding.name.subscript:
@@ -138,7 +87,7 @@ def _excuses(theta: Printed, partners: Sequence[Printed]) -> Iterator[str]:
         yield "its decimals may have been rounded"
 
 
-def _against(theta: Printed, H: Printed, equation: Equation) -> Finding:
+def _against(theta: Printed, H: Printed, equation: MetricEquation) -> Finding:
     both, subject = sp.Tuple(H.value, theta.value), str(theta.binding.name)
     real = both.free_symbols - {symbol for marked in both.atoms(sp.conjugate) for symbol in marked.free_symbols}
     h, t = both.xreplace({symbol: sp.Symbol(symbol.name, real=True) for symbol in real})

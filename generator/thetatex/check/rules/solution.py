@@ -1,7 +1,7 @@
 """A stated solution of the equations above: of one, of a system, or of a differential equation. It is put in."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from functools import lru_cache
 from itertools import combinations
 
 import sympy as sp
@@ -107,7 +107,7 @@ def _assigned(context: Context) -> Iterator[tuple[Name, Node]]:
 
 def _unknown(name: Name) -> Name:
     """The x of x_±."""
-    return replace(name, subscript="") if name.subscript in _SEVERAL else name
+    return name._replace(subscript="") if name.subscript in _SEVERAL else name
 
 
 def _solution_of(context: Context) -> dict[Name, Node]:
@@ -124,24 +124,24 @@ def _solution_of(context: Context) -> dict[Name, Node]:
 
 
 def _is_differential(equation: Equation, own: dict[Name, Node]) -> bool:
-    return any(_derivative(atom, own) for atom in _atoms(equation))
-
-
-def _atoms(equation: Equation) -> set[sp.Expr]:
-    difference = equation.left - equation.right
-    return {*difference.free_symbols, *difference.atoms(AppliedUndef)}
+    return any(_derivative(atom, own) for atom in equation.atoms)
 
 
 def _derivative(atom: sp.Expr, given: dict[Name, Node]) -> tuple[Name, list[str]] | None:
     """The unknown of which it is a derivative, and the variables. That of a prime is empty."""
     variables, text = jets.split(atom.name)
     for name in given:
-        dotted = {f"{accent}{{{name.base}}}": ["t"] * k for k, accent in enumerate(("dot", "ddot"), 1)}
-        spellings = {str(replace(name, base=base)): each for base, each in dotted.items()}
-        spellings |= {str(replace(name, primes=k)): [""] * k for k in range(5)}
-        if text in spellings and (order := variables + spellings[text]):
+        if text in (spellings := _spellings(name)) and (order := variables + spellings[text]):
             return name, order
     return None
+
+
+@lru_cache(maxsize=1024)
+def _spellings(name: Name) -> dict[str, list[str]]:
+    """With dots and primes, and the variables that those stand for."""
+    dotted = {f"{accent}{{{name.base}}}": ["t"] * k for k, accent in enumerate(("dot", "ddot"), 1)}
+    spellings = {str(name._replace(base=base)): each for base, each in dotted.items()}
+    return spellings | {str(name._replace(primes=k)): [""] * k for k in range(5)}
 
 
 def _systems(link: Link, own: dict[Name, Node], given: dict[Name, Node]) -> Iterator[list[Equation]]:
@@ -161,9 +161,9 @@ def _systems(link: Link, own: dict[Name, Node], given: dict[Name, Node]) -> Iter
             groups.setdefault(id(context.passage), []).insert(0, equation)
     names, count = set(map(str, own)), 0
     for equations in groups.values():
-        system = [each for each in equations if {atom.name for atom in _atoms(each)} & set(map(str, given))]
+        system = [each for each in equations if {atom.name for atom in each.atoms} & set(map(str, given))]
         system += [each for each in equations if each not in system and _is_differential(each, given)]
-        is_about = any(names & {atom.name for atom in _atoms(each)} or _is_differential(each, own) for each in system)
+        is_about = any(names & {atom.name for atom in each.atoms} or _is_differential(each, own) for each in system)
         is_assignment = all(given.keys() & dict(_assigned(each.context)) for each in system)
         if is_about and not is_assignment and count < _MOST_SYSTEMS:
             count += 1
@@ -217,8 +217,8 @@ def _augmented(link: Link, context: Context, given: dict[Name, Node]) -> list[Eq
 
 
 def _trial(link: Link, system: list[Equation], own: dict[Name, Node], given: dict[Name, Node]) -> Trial:
-    used = {atom.name for each in system for atom in _atoms(each)}
-    used |= {str(found[0]) for each in system for atom in _atoms(each) if (found := _derivative(atom, given))}
+    used = {atom.name for each in system for atom in each.atoms}
+    used |= {str(found[0]) for each in system for atom in each.atoms if (found := _derivative(atom, given))}
     given = {name: node for name, node in given.items() if name in own or str(name) in used}
     head = link.sides[0]
     argument = str(head.arguments[0].head) if isinstance(head, Applied) else ""
@@ -245,7 +245,7 @@ def _put_in(
     equation: Equation, known: dict[Name, sp.Expr], given: dict[Name, Node], argument: str
 ) -> dict[sp.Expr, sp.Expr]:
     values = {}
-    for atom in _atoms(equation):
+    for atom in equation.atoms:
         name, variables = _derivative(atom, given) or (next((n for n in known if str(n) == atom.name), None), [])
         if name is None:
             continue

@@ -10,6 +10,7 @@ from thetatex.reader.formula.structure import GROUP, Piece
 EVALUATED = "<evaluated>"
 _BARS = ("|", r"\lvert", r"\rvert", r"\mid")
 _NOT_IN_A_LABEL = (r"\langle", r"\rangle", r"\ket", r"\bra", "&", ROW_END, MATRIX, *_BARS)
+_TELLING = {r"\rangle", "_", *_BARS}
 _LONGEST_LABEL = 24  # pieces
 _BEFORE_A_SIDE = {*words.RELATIONS, *words.ARROWS, *words.IMPLICATIONS, ",", GAP, ROW_END, "&"}
 
@@ -17,9 +18,11 @@ _BEFORE_A_SIDE = {*words.RELATIONS, *words.ARROWS, *words.IMPLICATIONS, ",", GAP
 def with_lone_bars(pieces: Sequence[Piece]) -> list[Piece]:
     found: list[Piece] = []
     for piece in pieces:
-        is_deep = piece.children and piece.text != "_"
-        piece = replace(piece, children=with_lone_bars(piece.children)) if is_deep else piece
-        if piece.text == r"\rangle":
+        if piece.children and piece.text != "_":
+            piece = piece.holding(with_lone_bars(piece.children))
+        if piece.text not in _TELLING:
+            found.append(piece)
+        elif piece.text == r"\rangle":
             _close_ket(found, piece)
         elif piece.text in _BARS and (start := _label_start(found, (r"\langle",))) is not None:
             found[start:] = [_wrapped(r"\bra", found[start], found[start + 1 :], piece)]

@@ -27,12 +27,15 @@ _SPELLINGS = {
     **dict.fromkeys(["Ker", "null", "Null", "Nul"], "ker"), **dict.fromkeys(["Col", "range", "Range"], "col"),
 }  # fmt: skip
 _BARE_FUNCTION = re.compile(r"(?:Tr|tr|[Dd]et|exp|log|ln|(?:sin|cos|tan)h?)(?= ?(?:\\left|\\[Bb]igg?l?)?[(\[])")
+_AS_THEY_ARE = frozenset("0123456789+-=&()[],")
 _SPACES_IN_A_GAP = 3
 _EDGES = ("&", ROW_END, "(", ")", "[", "]", r"\right")
 BLANK_TO_FILL = "it has a blank to fill in"
 
 
 def clean(pieces: Sequence[Piece]) -> list[Piece]:
+    if not pieces or (len(pieces) == 1 and pieces[0].text.isalnum()):
+        return list(pieces)
     return _Cleaner(pieces).run()
 
 
@@ -53,6 +56,9 @@ class _Cleaner:
         spaced_at = -1
         while self._waiting:
             piece = self._waiting.popleft()
+            if spaced_at < 0 and piece.text in _AS_THEY_ARE:
+                self._done.append(piece)
+                continue
             spaced_at = len(self._done) if piece.text in words.SPACES else spaced_at
             self._step(piece)
             if 0 <= spaced_at < len(self._done):
@@ -77,7 +83,7 @@ class _Cleaner:
 
     def _cleaned_argument(self, command: Piece) -> Piece:
         argument = self._argument(command)
-        return replace(argument, children=clean(argument.children))
+        return argument.holding(clean(argument.children))
 
     def _until(self, closer: str, opener: str = "") -> list[Piece] | None:
         """Take the pieces up to a closer, the closer included."""
@@ -150,17 +156,17 @@ class _Cleaner:
         for infix, command in ((r"\over", r"\frac"), (r"\choose", r"\binom")):
             if texts.count(infix) == 1:
                 k = texts.index(infix)
-                halves = [replace(group, children=half) for half in (inner[:k], inner[k + 1 :])]
+                halves = [group.holding(half) for half in (inner[:k], inner[k + 1 :])]
                 inner = [Piece(command, group.first, group.last, halves)]
         if texts == [","]:
             self._done.append(replace(group, text="{,}", children=()))
         elif _is_whole_argument(inner, self._function_before()) and self._peek() != "^":
             self._done += [replace(group, text="(", children=()), *inner, replace(group, text=")", children=())]
         elif len(inner) > 1 and self._peek() in ("^", "_", "'"):
-            self._done.append(replace(group, children=inner))
+            self._done.append(group.holding(inner))
         elif inner:
-            inner[0] = replace(inner[0], first=group.first)
-            inner[-1] = replace(inner[-1], last=group.last)
+            inner[0] = inner[0].between(group.first, inner[0].last)
+            inner[-1] = inner[-1].between(inner[-1].first, group.last)
             self._done += inner
         elif self._peek() in ("^", "_"):
             self._done.append(_unknown(group, "a script on the left of a symbol is not understood"))
@@ -196,7 +202,7 @@ class _Cleaner:
 
     def _labelled_arrow(self, piece: Piece) -> None:
         below, above = self._optional(), self._argument(piece)
-        labels = [replace(above, children=clean(label)) for label in (above.children, below) if label]
+        labels = [above.holding(clean(label)) for label in (above.children, below) if label]
         self._done.append(Piece(r"\to", piece.first, above.last, labels))
 
     def _font(self, piece: Piece) -> None:
@@ -260,7 +266,7 @@ class _Cleaner:
         if piece.text in (r"\overset", r"\underset", r"\stackrel") and len(content.children) == 1:
             mark, base = plain(annotations), content.children[0].text
             if base in words.ARROWS | {r"\sim"}:
-                labels = [replace(label, children=clean(label.children)) for label in annotations]
+                labels = [label.holding(clean(label.children)) for label in annotations]
                 return self._done.append(Piece(base, piece.first, content.last, labels))
             if "?" in mark or "!" in mark or base.isalpha() or base in words.LETTERS:
                 return self._done.append(_unknown(piece, f"a {base} that is marked with {mark} is not understood"))
@@ -341,7 +347,7 @@ class _Cleaner:
             body._argument(piece)
         if match and body._peek() == "[" and re.match(r"\[[lcr|@{}~]+\]|\[[a-z-]{5}", plain(list(body._waiting)[:24])):
             body._optional()  # columns, as a popular redefinition allows, or the options of nicematrix
-        content = replace(piece, children=list(body._waiting))
+        content = piece.holding(list(body._waiting))
         if name in words.LINE_ENVIRONMENTS or (name.endswith("cases") and _is_system(content)):
             self._waiting.extendleft(reversed(_as_lines(content.children, content.children)))
         elif match or name == "array":
@@ -443,7 +449,7 @@ def _rows(content: list[Piece], whole: Piece) -> list[Piece]:
         if piece.text not in ("&", ROW_END):
             cell += [] if piece.text == GAP else [piece]
             continue
-        nothing = piece.first._replace(end=piece.first.start)
+        nothing = piece.first if cell else piece.first._replace(end=piece.first.start)
         cells.append(Piece(GROUP, cell[0].first, cell[-1].last, cell) if cell else Piece(GROUP, nothing, nothing))
         if piece.text == ROW_END:
             if len(cells) > 1 or cell or piece is not end:

@@ -42,5 +42,5 @@ def _joined(pieces: Sequence[Piece], prefix: str) -> list[Piece]:
             found[-1] = replace(found[-1], text=FONT, last=piece.last, children=[piece], note=prefix)
         else:
             is_deep = piece.children and piece.text not in ("_", r"\ket", r"\bra")
-            found.append(replace(piece, children=_joined(piece.children, prefix)) if is_deep else piece)
+            found.append(piece.holding(_joined(piece.children, prefix)) if is_deep else piece)
     return found

@@ -19,7 +19,7 @@ _WRAPPED = {r"\ket": (r"|", r"\rangle"), r"\bra": (r"\langle", "|"), r"\abs": ("
 def spelled(formula: Formula, boxed: Sequence[Span]) -> str:
     """The spans are boxed, and nothing else is. The result is empty if the formula cannot be read."""
     try:
-        pieces = structure(formula.tokens) if 0 < len(formula.tokens) <= _LONGEST else []
+        pieces = structure(formula.tokens) if 0 < len(formula.texts) <= _LONGEST else []
         pieces = clean(as_group(pieces))
         speller = _Speller(formula, boxed)
         lines = [speller.run(list(line)) for is_end, line in groupby(pieces, lambda p: p.text == ROW_END) if not is_end]

@@ -51,7 +51,8 @@ def read_statements(tokens: list[Token], environment: str = "") -> list[Statemen
             arrow = before or arrow
             if part:
                 part, modulus = _without_modulus(part)
-                statement = replace(_chain(part), remarks=remarks, modulus=modulus)
+                statement = _chain(part)
+                statement.remarks, statement.modulus = remarks, modulus
                 statements.append(_after(arrow, statement) if arrow else statement)
                 arrow = None
     return statements
@@ -320,7 +321,8 @@ def _side(pieces: list[Piece], leading: bool) -> Node | None:
     if leading and pieces[0].text == "+":
         doubts.append("it starts with +, so it may continue an earlier formula")
     node = parse(pieces)
-    return replace(node, span=span_of(pieces), doubt=doubts[0] if doubts else node.doubt)
+    node.span, node.doubt = span_of(pieces), doubts[0] if doubts else node.doubt
+    return node
 
 
 def parse_text(text: str) -> Node:

@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import lru_cache
+from itertools import accumulate, pairwise
+from typing import Any, NamedTuple
 
 from pylatexenc import latexwalker, macrospec
 
@@ -14,6 +16,15 @@ from thetatex.reader.vocabulary import spelled_in_ascii
 GROUP = "{"
 _NO_ARGUMENTS = macrospec.LatexContextDb()
 _PLACEHOLDER = "x"
+_EDGES = ("{", r"\begin{", "}", r"\end{")
+
+
+class _Nested(NamedTuple):
+    """By positions in the skeleton."""
+
+    first: int
+    last: int
+    inner: "list[_Nested] | None"  # None for a placeholder
 
 
 @dataclass(slots=True)
@@ -26,6 +37,12 @@ class Piece:
     children: Sequence["Piece"] = ()
     note: str = ""
     is_spaced: bool = False  # the author set a space before it
+
+    def holding(self, children: Sequence["Piece"]) -> "Piece":
+        return Piece(self.text, self.first, self.last, children, self.note, self.is_spaced)
+
+    def between(self, first: Token, last: Token) -> "Piece":
+        return Piece(self.text, first, last, self.children, self.note, self.is_spaced)
 
     @property
     def span(self) -> Span:
@@ -42,30 +59,56 @@ def as_group(pieces: Sequence[Piece]) -> list[Piece]:
 
 
 def structure(tokens: list[Token]) -> list[Piece]:
-    atoms = _atoms(tokens)
-    # pylatexenc works a character at a time, so it sees each run of plain tokens as one placeholder.
+    """pylatexenc works a character at a time. So it sees only the skeleton, which many formulas have in common.
+
+    In that, each run of plain tokens, and of groups that hold no environment, is one placeholder.
+    """
     text: list[str] = []
-    at: dict[int, list[Token]] = {}
-    run: list[Token] | None = None
-    offset = depth = 0
-    for token in atoms:
-        opens, closes = token.text.startswith(("{", r"\begin{")), token.text.startswith(("}", r"\end{"))
-        if run is not None and not (opens or closes):
-            run.append(token)
+    parts: list[Any] = []  # for each piece of the text, its token or its run of pieces
+    depth = 0
+    for token in _atoms(tokens):
+        if token.text[0] not in "{}\\" or not token.text.startswith(_EDGES):
+            _extend(text, parts, Piece(token.text, token, token))
             continue
-        depth += opens - closes
+        opens = token.text.startswith(_EDGES[:2])
+        depth += 1 if opens else -1
         if depth > limits.NESTING:
             raise nesting_error()
-        # An environment's name is the user's text; its closer has been matched to it already.
-        text.append(_PLACEHOLDER if opens == closes else token.text[0] if len(token.text) == 1 else _marker(opens))
-        at[offset] = at[offset + len(text[-1]) - 1] = [token]
-        run = at[offset] if opens == closes else None
-        offset += len(text[-1])
+        if token.text == "}" and (text[-1:] == ["{"] or text[-2:] == ["{", _PLACEHOLDER]):
+            children = parts.pop() if text[-1] == _PLACEHOLDER else []
+            first = parts.pop()
+            del text[len(parts) :]
+            _extend(text, parts, Piece(GROUP, first, token, children))
+        else:
+            # An environment's name is the user's text; its closer has been matched to it already.
+            text.append(token.text if len(token.text) == 1 else r"\begin{e}" if opens else r"\end{e}")
+            parts.append(token)
     if text in ([], [_PLACEHOLDER]):
-        return [Piece(token.text, token, token) for token in atoms]
+        return list(parts[0]) if parts else []
+    return _pieces(_nesting(tuple(text)), parts)
+
+
+def _extend(text: list[str], parts: list[Any], piece: Piece) -> None:
+    if text and text[-1] is _PLACEHOLDER:
+        parts[-1].append(piece)
+    else:
+        text.append(_PLACEHOLDER)
+        parts.append([piece])
+
+
+@lru_cache(maxsize=2048)
+def _nesting(text: tuple[str, ...]) -> list[_Nested]:
+    position = {}
+    for k, (start, end) in enumerate(pairwise(accumulate(map(len, text), initial=0))):
+        position[start] = position[end - 1] = k
+
+    def nested(node: Any) -> _Nested:
+        inner = None if isinstance(node, latexwalker.LatexCharsNode) else list(map(nested, node.nodelist))
+        return _Nested(position[node.pos], position[node.pos + node.len - 1], inner)
+
     try:
         walker = latexwalker.LatexWalker("".join(text), latex_context=_NO_ARGUMENTS, tolerant_parsing=False)
-        return _pieces(walker.get_latex_nodes()[0], at)
+        return list(map(nested, walker.get_latex_nodes()[0]))
     except latexwalker.LatexWalkerError:
         raise UnreadableError("its braces or environments do not balance") from None
 
@@ -74,18 +117,13 @@ def nesting_error() -> LimitError:
     return LimitError(f"it passes the nesting limit of {limits.NESTING}")
 
 
-def _marker(opens: bool) -> str:
-    return r"\begin{e}" if opens else r"\end{e}"
-
-
-def _pieces(nodes: list[Any], at: dict[int, list[Token]]) -> list[Piece]:
+def _pieces(nesting: list[_Nested], parts: list[Any]) -> list[Piece]:
     pieces = []
-    for node in nodes:
-        if isinstance(node, latexwalker.LatexCharsNode):
-            pieces += [Piece(token.text, token, token) for token in at[node.pos]]
+    for first, last, inner in nesting:
+        if inner is None:
+            pieces += parts[first]
         else:
-            first, last = at[node.pos][0], at[node.pos + node.len - 1][0]
-            pieces.append(Piece(first.text, first, last, _pieces(node.nodelist, at)))
+            pieces.append(Piece(parts[first].text, parts[first], parts[last], _pieces(inner, parts)))
     return pieces
 
 
@@ -96,9 +134,11 @@ def _atoms(tokens: list[Token]) -> list[Token]:
     atoms: list[Token] = []
     script = ""
     for token in tokens:
-        if token.text.isascii() or len(token.text) > 1:
+        if (text := token.text).isascii() or len(text) > 1:
             script = ""
-            if token.text != " " and token.text[0] != "%" and not token.text.startswith((r"\begin@", r"\end@")):
+            if len(text) == 1:
+                atoms += (token,) if text not in " %" else ()
+            elif not text.startswith(("%", r"\begin@", r"\end@")):
                 atoms += token.letters()
             continue
         parts = spelled_in_ascii(token.text)

@@ -1,6 +1,5 @@
 """Letters, with their fonts and accents."""
 
-from dataclasses import replace
 from string import ascii_letters
 
 from thetatex.errors import UnreadableError
@@ -27,7 +26,7 @@ def decorated(parser: Parser) -> Node:
     if not (isinstance(inner, Letter) or (isinstance(inner, Number) and text in ("0", "1"))):
         raise UnreadableError("an accent or font on a whole expression is not understood")
     name = inner.name if isinstance(inner, Letter) else Name(text)
-    return Letter(piece.span, (), replace(name, base=f"{piece.note or piece.text[1:]}{{{name.base}}}"))
+    return Letter(piece.span, (), name._replace(base=f"{piece.note or piece.text[1:]}{{{name.base}}}"))
 
 
 def overlined(parser: Parser) -> Node:

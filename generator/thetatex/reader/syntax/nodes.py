@@ -1,15 +1,15 @@
 """The kinds of node in the tree of an expression. Nodes are compared by identity."""
 
 from collections.abc import Hashable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Self, TypeVar
+from itertools import repeat
+from typing import NamedTuple, Self, TypeVar
 
 from thetatex.reader.tex.source import Span
 
 
-@dataclass(frozen=True, slots=True)
-class Name:
+class Name(NamedTuple):
     """A letter with what is attached to it. `H_0^{(4)}` has the base H, the subscript 0 and the label 4."""
 
     base: str
@@ -30,6 +30,9 @@ class Name:
         subscript = self.subscript if self.subscript.isalnum() or len(self.subscript) == 1 else f"{{{self.subscript}}}"
         scripts = (f"_{subscript}" if self.subscript else "") + (f"^({self.label})" if self.label else "")
         return self.base + scripts + "'" * self.primes
+
+
+_NO_NAME = Name("")
 
 
 @dataclass(slots=True, eq=False)
@@ -60,8 +63,8 @@ class Node:
         stack = [self]
         while stack:
             yield (node := stack.pop())
-            if into_matrices or not isinstance(node, Matrix):
-                stack.extend(reversed(node.parts))
+            if node.children and (into_matrices or type(node) is not Matrix):
+                stack += node.parts if type(node) is Ambiguous else node.children[::-1]
 
     def descendants(self) -> Iterator["Node"]:
         """Unlike `walk`, with every way to parse an ambiguous text."""
@@ -70,13 +73,21 @@ class Node:
             yield from child.descendants()
 
     def contains(self, *kinds: type["Node"]) -> bool:
-        return any(isinstance(node, kinds) for node in self.walk())
+        return any(map(isinstance, self.walk(), repeat(kinds))) if self.children else isinstance(self, kinds)
 
     def names(self) -> list[Name]:
         return [node.name for node in self.walk() if isinstance(node, Named)]
 
     def with_child(self, position: int, child: "Node") -> Self:
-        return replace(self, children=(*self.children[:position], child, *self.children[position + 1 :]))
+        return self.with_children((*self.children[:position], child, *self.children[position + 1 :]))
+
+    def with_children(self, children: tuple["Node", ...]) -> Self:
+        """`dataclasses.replace` would take several times as long, and the search for a repair makes many trees."""
+        twin = object.__new__(type(self))
+        for name in self.__dataclass_fields__:
+            setattr(twin, name, getattr(self, name))
+        twin.children = children
+        return twin
 
     def replaced(self, old: "Node", new: "Node") -> "Node":
         """A copy that shares every part which does not hold `old`."""
@@ -107,7 +118,7 @@ class Number(Node):
 
 @dataclass(slots=True, eq=False)
 class Named(Node):
-    name: Name = Name("")
+    name: Name = _NO_NAME
 
     @property
     def detail(self) -> Hashable:

@@ -105,15 +105,15 @@ def _with_subscript(parser: Parser, start: int, node: Brackets) -> Node:
 def _extended(name: Name, script: Piece) -> Name | None:
     text = "prime" if script.text == "'" else script_text(script)
     if script.text == "_":
-        return replace(name, subscript=text) if text and not name.subscript else None
+        return name._replace(subscript=text) if text and not name.subscript else None
     if text and not text.replace("prime", ""):
-        return replace(name, primes=name.primes + text.count("prime"))
+        return name._replace(primes=name.primes + text.count("prime"))
     if name == Name("e") or name.label:
         return None
     is_word = all(piece.text in (TEXT, UNKNOWN) for piece in script.children[0].children) and "understood" not in text
     if text in ("+", "-", "pm", "mp") or (is_word and len(text) > 1 and text.isalpha() and _is_upright(script)):
-        return replace(name, label=text)
-    return replace(name, label=text[1:-1]) if text[:1] + text[-1:] == "()" and "(" not in text[1:] else None
+        return name._replace(label=text)
+    return name._replace(label=text[1:-1]) if text[:1] + text[-1:] == "()" and "(" not in text[1:] else None
 
 
 def _is_upright(script: Piece) -> bool:

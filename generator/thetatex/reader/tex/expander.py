@@ -1,7 +1,7 @@
 """Expand a document's own macros, includes and conditionals. Every token keeps its place."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -28,6 +28,7 @@ _CODE = re.compile(r"\\(?:ExplSyntaxOn|catcode|[be]group)")
 _TABLES = packages.merged(lambda table: table.tables)
 _WIDE = ("widetext", "figure*", "table*", "strip")
 _LONGEST_FENCED = 500  # characters
+_PART = 20_000  # tokens
 _IMPORTS, _SUBIMPORTS = packages.listed(lambda t: t.imports, "\\"), packages.listed(lambda t: t.subimports, "\\")
 
 
@@ -53,6 +54,12 @@ class Expansion:
     refused: list[ThetatexError] = field(default_factory=list)  # includes that exist but were not followed
     skipped: list[ThetatexError] = field(default_factory=list)  # all text that was not read, and why
     has_code: bool = False  # it defines or loads something whose effect on TeX may not be the one seen here
+
+
+def _for_keeping(error: ThetatexError, token: Token) -> ThetatexError:
+    """Its traceback would keep all tokens of that time alive."""
+    error.at(*token.place)
+    return type(error)(error.cause, error.file, error.line, error.column)
 
 
 class Expander:
@@ -96,17 +103,29 @@ class Expander:
         }
 
     @property
+    def expansion(self) -> Expansion:
+        """As far as it has got. It has no tokens if they are taken as `parts`."""
+        return self._result
+
+    @property
     def sources(self) -> list[Source]:
         """Those that have been read so far."""
         return self._result.sources
 
     def run(self, preambles: Sequence[Source] = ()) -> Expansion:
-        for source in (*preambles, self._main):
-            self._open_file(source, is_silent=source is not self._main)
-            self._drain()
+        self._result.tokens = [token for part in self.parts(preambles) for token in part]
         return self._result
 
-    def _drain(self) -> None:
+    def parts(self, preambles: Sequence[Source] = ()) -> Iterator[list[Token]]:
+        """The tokens a few thousand at a time, so that those of a book's prose need never all be held."""
+        for source in (*preambles, self._main):
+            self._open_file(source, is_silent=source is not self._main)
+            while self._stream.stack:
+                self._advance()
+                part, self._result.tokens = self._result.tokens, []
+                yield part
+
+    def _advance(self) -> None:
         stack, output, macros = self._stream.stack, self._result.tokens, self._meanings.macros
         while stack:
             token = stack.pop()
@@ -125,10 +144,12 @@ class Expander:
                     self._built_in(token)
             except InputError as error:
                 if isinstance(error, SkippedError):
-                    self._result.skipped.append(error.at(*token.place))
+                    self._result.skipped.append(_for_keeping(error, token))
                 self._problem(token, error.cause)
                 # Looking for the end of an argument reads the whole file, so it counts as work.
                 self._spend(self._stream.wasted(), token)
+            if len(output) > _PART and all(file.output_length is None for file in self._includes.open):
+                return
 
     def _built_in(self, token: Token) -> None:
         text, switches = token.text, self._meanings.switches
@@ -324,7 +345,7 @@ class Expander:
         try:
             source = self._includes.load(path, token)
         except InputError as error:
-            self._result.refused.append(error.at(*token.place))
+            self._result.refused.append(_for_keeping(error, token))
             self._result.has_code = True
             raise SkippedError(error.cause, error.file, error.line, error.column) from None
         self._open_file(source, is_silent, folder)

@@ -1,6 +1,7 @@
 """The files that are open, and how TeX finds the next."""
 
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -30,7 +31,7 @@ class Includes:
             yield current.parent
 
     def find(self, *names: str) -> Path | None:
-        for path in [*(folder / name for name in names for folder in self._folders()), *self._from_above(names)]:
+        for path in chain((folder / name for name in names for folder in self._folders()), self._from_above(names)):
             if self._provider.has(path):
                 return path
             if "\0" not in str(path):

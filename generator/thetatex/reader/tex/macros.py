@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 from thetatex import files
 from thetatex.errors import UnreadableError
-from thetatex.reader.tex.source import Source, Token, tokenize
+from thetatex.reader.tex.source import Source, Token, make_token, tokenize
 from thetatex.reader.tex.stream import Stream
 
 NO_VALUE, TRUE, FALSE = r"\NoValue", r"\BooleanTrue", r"\BooleanFalse"
+_NUMBERS = {f"#{number}": number for number in range(1, 10)}
 
 
 def tokens_of(text: str) -> list[Token]:
@@ -70,17 +71,17 @@ class Macro:
             raise UnreadableError(f"this use of {use.text} does not match its definition")
         arguments = [parameter.read(stream) for parameter in self.parameters]
         end = max(use.end, stream.taken.end) if stream.taken.source is use.source else use.end
+        source, start = use.source, use.start
         tokens: list[Token] = []
         for token in self.body:
-            number = int(token.text[1]) if token.text[0] == "#" and len(token.text) == 2 else 0
-            if number and tokens and tokens[-1].text == "#":
-                tokens[-1] = tokens[-1]._replace(text=token.text)
-            elif not 0 < number <= len(arguments):
-                tokens.append(Token(token.text, use.source, use.start, end, False))
+            if (text := token.text) not in _NUMBERS:
+                tokens.append(make_token((text, source, start, end, False)))
+            elif tokens and tokens[-1].text == "#":
+                tokens[-1] = tokens[-1]._replace(text=text)
+            elif (number := _NUMBERS[text]) > len(arguments):
+                tokens.append(Token(text, source, start, end, False))
             elif (given := arguments[number - 1]) is not None:
                 tokens += given
             else:
-                tokens += [
-                    Token(t.text, use.source, use.start, end, False) for t in self.parameters[number - 1].default
-                ]
+                tokens += [Token(t.text, source, start, end, False) for t in self.parameters[number - 1].default]
         return tokens

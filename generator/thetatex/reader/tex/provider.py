@@ -15,6 +15,7 @@ class Provider:
     def __init__(self, main: Source, allow_outside: bool = False):
         self.folders = [main.path.parent] if main.path else []
         self._main, self._allow_outside = main, allow_outside
+        self._identities: dict[Path, Path] = {}
 
     def has(self, path: Path) -> bool:
         try:
@@ -23,11 +24,13 @@ class Provider:
             return False
 
     def identity(self, path: Path) -> Path:
-        return path.resolve()
+        if path not in self._identities:
+            self._identities[path] = Path(os.path.realpath(path))
+        return self._identities[path]
 
     def read(self, path: Path) -> Source:
         folder = self.folders[0]
-        if not (self._allow_outside or path.resolve().is_relative_to(folder.resolve())):
+        if not (self._allow_outside or self.identity(path).is_relative_to(self.identity(folder))):
             raise InputError(f"{path.name} lies outside the manuscript's folder; --allow-outside reads it")
         is_inside = path.is_relative_to(folder)
         return Source.read(path, str(Path(self._main.name).parent / path.relative_to(folder) if is_inside else path))

@@ -4,7 +4,9 @@ import re
 import sys
 from bisect import bisect_right
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import accumulate, compress, islice, repeat
+from operator import itemgetter
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,10 +16,10 @@ from thetatex.errors import InputError
 PARAGRAPH = r"\par"
 
 _LINE_END = re.compile(r"\r\n?|\n")
-_TOKEN = re.compile(
+_LEXEME = re.compile(
     r"""
-      (?P<plain> [A-Za-z]+ | \#[1-9] | [^\\%\s] )
-    | (?P<space> \s+ )
+      [A-Za-z]+ | \#[1-9] | [^\\%\s]
+    | \s+
     | (?P<comment> %[^\r\n]* (?: (?:\r\n?+|\n) [ \t]*+ (?![\r\n]) )? )
     | (?P<verbatim>
           \\begin\s*\{(?P<name>verbatim\*?|lstlisting|minted)\} (?s:.*?) \\end\s*\{(?P=name)\}
@@ -31,6 +33,7 @@ _TOKEN = re.compile(
     """,
     re.VERBOSE,
 )
+_COMMAND = re.compile(r"\\(?:[A-Za-z@]+|\S)")
 _DIRECTIVE = re.compile(r"%+\s*thetatex:\s*([^\r\n]*)")
 
 
@@ -87,7 +90,7 @@ class Token(NamedTuple):
             return [self]
         if not self.literal:
             return [self._replace(text=letter) for letter in self.text]
-        return [Token(letter, self.source, k, k + 1) for k, letter in enumerate(self.text, self.start)]
+        return [make_token((letter, self.source, k, k + 1, True)) for k, letter in enumerate(self.text, self.start)]
 
 
 class Span(NamedTuple):
@@ -120,30 +123,47 @@ class Span(NamedTuple):
         return self.first.literal and self.last.literal and in_order and bare.count("{") == bare.count("}")
 
 
+make_token = partial(tuple.__new__, Token)  # from a tuple of all fields, at a third of the cost of Token(…)
+
+
+class _Spellings(dict[str, str]):
+    """The text of the token for each lexeme, or nothing if it gives none."""
+
+    def __missing__(self, lexeme: str) -> str:
+        text = lexeme
+        if lexeme.isspace():
+            text = PARAGRAPH if len(_LINE_END.findall(lexeme)) > 1 else " "
+        elif lexeme[0] == "%":
+            text = "%" + directive[1].strip() if (directive := _DIRECTIVE.match(lexeme)) else ""
+        elif lexeme[0] == "\\" and not _COMMAND.fullmatch(lexeme):
+            text = "\\ " if lexeme == "\\" else ""
+        elif lexeme == r"\ExplSyntaxOn":
+            text = ""
+        self[lexeme] = sys.intern(text)
+        return self[lexeme]
+
+
 def tokenize(source: Source, start: int = 0, end: int = sys.maxsize) -> list[Token]:
     """Comments, verbatim text and expl3 code vanish, except that `% thetatex: X` becomes the token `%X`."""
-    tokens: list[Token] = []
-    for match in _TOKEN.finditer(source.content, start, end):
-        if len(tokens) > limits.DOCUMENT_TOKENS:
-            break  # the expander refuses it
-        kind, text = match.lastgroup, match.group()
-        if kind == "space":
-            text = PARAGRAPH if len(text) > 1 and len(_LINE_END.findall(text)) > 1 else " "
-        elif kind == "comment":
-            if not (directive := _DIRECTIVE.match(text)):
-                continue
-            text = "%" + directive[1].strip()
-        elif kind == "blank":
-            text = "\\ "
-        elif kind == "verbatim":
-            continue
-        tokens.append(Token(text, source, *match.span()))
-    return tokens
+    # A book has millions of tokens, so no step here runs Python code for each. The expander refuses too many.
+    matches = islice(_LEXEME.finditer(source.content, start, end), limits.DOCUMENT_TOKENS + 1)
+    lexemes = list(map(itemgetter(0), matches))
+    offsets = list(accumulate(map(len, lexemes), initial=start))
+    texts = list(map(_Spellings().__getitem__, lexemes))
+    if len(lexemes) > limits.DOCUMENT_TOKENS:
+        texts = lexemes  # none may vanish, or a file that was cut short would pass
+    return list(map(make_token, compress(zip(texts, repeat(source), offsets, offsets[1:], repeat(True)), texts)))
 
 
 def spell(tokens: list[Token]) -> str:
     """Tokens as text that reads back as the same tokens."""
+    return spell_texts([token.text for token in tokens])
+
+
+def spell_texts(texts: Sequence[str]) -> str:
     return "".join(
-        token.text + " " * (token.text[0] == "\\" and token.text[-1].isalpha() and following.text[0].isalpha())
-        for token, following in zip(tokens, [*tokens[1:], *(t._replace(text=" ") for t in tokens[-1:])])
+        [
+            text + " " if text[0] == "\\" and text[-1].isalpha() and following[0].isalpha() else text
+            for text, following in zip(texts, [*texts[1:], " "])
+        ]
     )

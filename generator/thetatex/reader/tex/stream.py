@@ -7,6 +7,7 @@ from thetatex.files import Text
 from thetatex.reader.tex.source import Source, Token, spell, tokenize
 
 END_OF_FILE = ""
+_ENDS_EARLY = "the file ends inside an argument: a brace or bracket is never closed"
 
 
 class Stream:
@@ -29,7 +30,7 @@ class Stream:
 
     def pop(self) -> Token:
         if self.is_at_end:
-            raise UnreadableError("the file ends inside an argument: a brace or bracket is never closed")
+            raise UnreadableError(_ENDS_EARLY)
         self.taken = self.stack.pop()
         return self.taken
 
@@ -62,21 +63,23 @@ class Stream:
 
     def until(self, delimiter: list[str], opener: str = "", is_raw: bool = False) -> list[Token]:
         """The tokens before a delimiter that stands outside braces. If there is none, nothing is consumed."""
-        tokens: list[Token] = []
-        depth = nested = 0
-        try:
-            while True:
-                tokens.append(token := self.pop())
-                ends = (depth == 0 or is_raw) and token.text == delimiter[-1]
-                if opener and depth == 0 and (token.text == opener or (ends and nested)):
-                    nested += -1 if ends else 1
-                elif ends and [t.text for t in tokens[-len(delimiter) :]] == delimiter:
-                    return tokens[: -len(delimiter)]
-                depth += (token.text == "{") - (token.text == "}")
-        except UnreadableError:
-            self.push(tokens)
-            self._wasted += len(tokens) // 4
-            raise
+        stack, telling = self.stack, {delimiter[-1], opener, "{", "}", END_OF_FILE}
+        depth = nested = position = 0
+        for position in reversed(range(len(stack))):
+            if (text := stack[position].text) not in telling:
+                continue
+            if text == END_OF_FILE:
+                break
+            ends = (depth == 0 or is_raw) and text == delimiter[-1]
+            if opener and depth == 0 and (text == opener or (ends and nested)):
+                nested += -1 if ends else 1
+            elif ends and [t.text for t in stack[position : position + len(delimiter)]] == delimiter[::-1]:
+                self.taken, tokens = stack[position], stack[position + len(delimiter) :]
+                del stack[position:]
+                return tokens[::-1]
+            depth += (text == "{") - (text == "}")
+        self._wasted += (len(stack) - position) // 4
+        raise UnreadableError(_ENDS_EARLY)
 
     def skip_environment(self, name: str, marker: Token) -> None:
         """Its body need not be TeX, so its end is looked for in the characters, where those are the file's own."""

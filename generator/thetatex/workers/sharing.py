@@ -1,0 +1,119 @@
+"""Share out a job among forked copies of its worker, which inherit all that it has read."""
+
+import gc
+import mmap
+import pickle
+import selectors
+import time
+from collections import deque
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import Any, TypeVar
+
+from thetatex import limits
+from thetatex.errors import LimitError
+from thetatex.workers.messages import Done, Job, receive, send
+from thetatex.workers.processes import Process, can_fork
+from thetatex.workers.supervision import DIED, GLANCE, GRACE
+
+Item = TypeVar("Item")
+Value = TypeVar("Value")
+_inherited: dict[str, Any] = {}
+
+
+class _Board(limits.Supervisor):
+    """The deadline, in memory that both sides see. A message for each formula would keep a core busy reading them."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._memory = mmap.mmap(-1, mmap.PAGESIZE)
+        self._due = memoryview(self._memory)[:8].cast("d")
+        self.expect(None)
+
+    def expect(self, deadline: limits.Deadline | None) -> None:
+        if deadline:
+            text = f"{deadline.key}\0{deadline.cause}\0".encode(errors="replace")[: len(self._memory) - 8]
+            self._memory[8 : 8 + len(text)] = text
+        self._due[0] = time.monotonic() + deadline.seconds + GRACE if deadline else float("inf")
+
+    @property
+    def is_overdue(self) -> bool:
+        return time.monotonic() > self._due[0]
+
+    @property
+    def work(self) -> list[str]:
+        """The key and the cause of the deadline, if there is one."""
+        return self._memory[8:].decode(errors="replace").split("\0")[:2] if self._due[0] < float("inf") else []
+
+
+def _do(position: int) -> Any:
+    board = _inherited["board"]
+    board.given_up, limits.clock.supervisor = limits.clock.supervisor.given_up, board
+    return _inherited["task"](position)
+
+
+class _Copy:
+    def __init__(self, task: Callable[[int], object], run: deque[int]):
+        self.board, self.run, self.position, self.is_killed = _Board(), run, 0, False
+        _inherited.update(task=task, board=self.board)
+        try:
+            self.process = Process()
+        finally:
+            _inherited.clear()
+
+    def take_next(self, runs: list[deque[int]], given_up: dict[str, str]) -> None:
+        self.position = self.run.popleft() if self.run else max(runs, key=len).pop()
+        with suppress(BrokenPipeError):
+            send(self.process.jobs, Job(_do, (self.position,), None, given_up))
+
+
+def share_out(task: Callable[[Item], Value], items: Sequence[Item], cores: int) -> list[Value]:
+    """`task` for each item. It may be a closure, and its effects on anything but its result may be lost."""
+    if min(cores, len(items)) < 2 or not can_fork():
+        return list(map(task, items))
+    gc.freeze()  # or the collector of each copy would write to every page that they share
+    # Each copy keeps to its own run of items, and so to its own pages, until that is done.
+    runs = [deque(range(len(items) * k // cores, len(items) * (k + 1) // cores)) for k in range(cores)]
+    idle, values = list(runs), dict[int, Value]()
+    given_up = dict(limits.clock.supervisor.given_up)
+    with selectors.DefaultSelector() as busy:
+        try:
+            while len(values) < len(items):
+                while idle and any(runs):
+                    copy = _Copy(lambda position: task(items[position]), idle.pop())
+                    busy.register(copy.process.replies, selectors.EVENT_READ, copy)
+                    copy.take_next(runs, given_up)
+                for copy in [key.data for key, _ in busy.select(GLANCE)]:
+                    if (done := _reply(copy, given_up)) is None:
+                        copy.run.appendleft(copy.position)
+                    else:
+                        values[copy.position] = done.value
+                    if done and any(runs) and not copy.is_killed:
+                        copy.take_next(runs, given_up)
+                    else:
+                        busy.unregister(copy.process.replies)
+                        copy.process.end()
+                        idle.append(copy.run)
+                for copy in (key.data for key in busy.get_map().values() if key.data.board.is_overdue):
+                    copy.is_killed = True
+                    copy.process.kill()
+        finally:
+            for key in list(busy.get_map().values()):
+                key.data.process.end()
+            gc.unfreeze()
+    return [values[position] for position in range(len(items))]
+
+
+def _reply(copy: _Copy, given_up: dict[str, str]) -> Done | None:
+    """None if it died, and its item is to be done again without the work that it died in."""
+    if data := receive(copy.process.replies):
+        done: Done = pickle.loads(data)
+        if done.error:
+            raise done.error
+        return done
+    if copy.board.work:
+        key, cause = copy.board.work
+        given_up[key] = cause if copy.is_killed else DIED
+    elif not copy.is_killed:
+        raise LimitError(DIED)
+    return None
