@@ -124,3 +124,26 @@ def test_expressions_come_back_as_they_were_built():
     g = sp.Symbol("g")
     kept = sp.Mul(2, 1 + g, evaluate=False)
     assert workers.run(list, [kept])[0].args == (2, 1 + g)
+
+
+def square_or_stall(n):
+    try:
+        with time_limit(0.1, "squaring", n):
+            if n == 3:
+                signal.signal(signal.SIGALRM, signal.SIG_IGN)  # as inside FLINT
+                time.sleep(60)
+            return n * n, os.getpid()
+    except LimitError as error:
+        return error.cause, os.getpid()
+
+
+def test_shared_work_keeps_its_order_and_its_time_limits():
+    values, processes = zip(*workers.run(workers.share_out, square_or_stall, range(6), 2))
+    assert [*values[:3], *values[4:]] == [0, 1, 4, 16, 25]
+    assert "squaring passed the time limit" in values[3]
+    assert len(set(processes)) > 1
+
+
+def test_an_error_in_shared_work_reaches_the_caller():
+    with pytest.raises(ValueError, match="invalid literal"):
+        workers.run(workers.share_out, int, ["1", "x", "3"], 2)
