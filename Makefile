@@ -29,7 +29,7 @@ help:
 	@echo 'make check SOURCE=file   check the formulas of a manuscript'
 	@echo 'make test                run ruff, mypy, the import rules and the tests'
 	@echo 'make test-floors         run the tests with the oldest versions that pyproject.toml allows'
-	@echo 'make bench               measure speed and memory against baselines'
+	@echo 'make bench               measure speed and memory against baselines; CLONES=dir adds a whole book'
 	@echo 'make accuracy CLONES=dir measure the checker on the public manuscripts of LIST, which are cloned under dir'
 	@echo 'make clean               empty build/'
 	@echo
@@ -67,7 +67,7 @@ test-floors: .venv-floors/installed
 	.venv-floors/bin/python -m pytest --numprocesses $(JOBS) --quiet $(SLOW_TESTS:%=--ignore=tests/%.py)
 
 bench: .venv/installed $(EMBEDDED_TEX)
-	@$(RUN) benchmarks.run
+	@$(RUN) benchmarks.run $(PARTS)
 
 accuracy: .venv/installed
 	@$(RUN) benchmarks.accuracy --clones "$${CLONES:?name the folder of clones, as CLONES=dir}" -- "$$LIST"

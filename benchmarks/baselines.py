@@ -25,7 +25,7 @@ def main(job: str, model: str, N: str) -> None:
     H = sp.Matrix(load_model(model).hamiltonian(int(N)))
     started = time.perf_counter()
     if job == "linsolve-printed":
-        sys.stdout.write(sp.latex(by_linsolve(H)))
+        print(by_linsolve(H))
     else:
         (by_linsolve if job == "linsolve" else Solutions)(H)
         print(time.perf_counter() - started)

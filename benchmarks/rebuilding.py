@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
 
+from benchmarks.measuring import skipped
+
 BUILD = [sys.executable, "-m", "thetatex", "build", "main.tex"]
 LATEXMK = ["latexmk", "-pdf", "-interaction=nonstopmode", "-synctex=1", "main.tex"]
 END, REPEATS = r"\end{document}", 7
@@ -62,7 +64,7 @@ def watched(folder: Path) -> str:
 def rows(paper: Path, scratch: Path) -> Iterator[str]:
     """`paper` is the regenerated one, which is taken as a manuscript of its own."""
     if not shutil.which("latexmk"):
-        yield "| rebuilds | skipped: latexmk is not installed | | | |"
+        yield skipped("rebuilds", "latexmk is not installed")
         return
     long, short = scratch / "long", scratch / "short"
     long.mkdir()

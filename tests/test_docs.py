@@ -32,6 +32,13 @@ def test_examples_and_links(page, run, need):
         assert (page.parent / target).exists()
 
 
+def test_the_examples_for_maintainers_are_lines_of_the_project():
+    text = (ROOT / "docs/architecture.md").read_text(encoding="utf-8")
+    shown = {line for *_, body in FENCE.findall(text) for line in body.splitlines() if line.strip() != "..."}
+    sources = [*(ROOT / "generator").rglob("*.py"), *(ROOT / "tests/check/fixtures").rglob("*.toml")]
+    assert shown - {line for path in sources for line in path.read_text(encoding="utf-8").splitlines()} == set()
+
+
 def test_the_catalogue_lists_every_object():
     listed = set(re.findall(r"`(\w+\([\w, ]*\))`", (ROOT / "docs/catalogue.md").read_text(encoding="utf-8")))
     assert {form for form in listed if form.partition("(")[0] not in FUNCTIONS} == set(Model().objects)

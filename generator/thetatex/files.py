@@ -1,4 +1,4 @@
-"""The one way to read a user's text and the one way to write a file."""
+"""Decoding a user's text, in whatever encoding it has, and writing a file whole or not at all."""
 
 import codecs
 import os

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from thetatex.check import dividing, running
+from thetatex.check import dividing, documents
 from thetatex.check.cache import store
 from thetatex.check.checker import Checker
 from thetatex.check.settings import Settings
@@ -27,13 +27,13 @@ HAMILTONIAN = r"$H = \begin{pmatrix} 0 & 2 \\ 1 & 0 \end{pmatrix}$"
 def checked(folder, monkeypatch):
     """The entries for a text, which a check without the cache confirms, and the sections that were checked anew."""
     monkeypatch.setenv(store.VARIABLE, str(folder / "cache"))
-    monkeypatch.setattr(running, "_WORTH_KEEPING", 0)
+    monkeypatch.setattr(documents, "_WORTH_KEEPING", 0)
     done, check = [], Checker.check
     monkeypatch.setattr(Checker, "check", lambda self, s, flaws: done.append(s.number) or check(self, s, flaws))
 
     def entries(settings):
         source = Source.read(Path("book.tex"))
-        return running._check_source(source, Provider(source), [], settings).entries
+        return documents.check_source(source, Provider(source), [], settings).entries
 
     def checked(text, **options):
         Path("book.tex").write_text(text, "utf-8")

@@ -3,9 +3,10 @@
 import gc
 from collections import OrderedDict
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from thetatex import limits
+from thetatex.check.cache.keeping import Cache
 from thetatex.check.checker import Checker
 from thetatex.check.context.outline import Outline, outline
 from thetatex.check.context.passage import Section
@@ -18,9 +19,6 @@ from thetatex.models.model import Model
 from thetatex.models.shelf import Shelf
 from thetatex.reader.document import Document
 from thetatex.workers import share_out
-
-if TYPE_CHECKING:
-    from thetatex.check.cache.keeping import Cache
 
 _WORTH_OUTLINING_APART, _WORTH_CHECKING_APART = 60_000, 3_000  # tokens in formulas
 _TREES_HELD = 30_000  # tokens, in the sections that were read last
@@ -38,9 +36,7 @@ def _size(*sections: Section) -> int:
 
 
 class Division:
-    def __init__(
-        self, document: Document, model: Model | None, shelf: Shelf, settings: Settings, cache: "Cache | None"
-    ):
+    def __init__(self, document: Document, model: Model | None, shelf: Shelf, settings: Settings, cache: Cache | None):
         self._shelf, self._settings, self._cache = shelf, settings, cache
         self._is_large = sum(len(formula.texts) for formula in document.formulas) > _TREES_HELD
         self._held: OrderedDict[Section, int] = OrderedDict()

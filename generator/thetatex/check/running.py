@@ -8,31 +8,24 @@ from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from thetatex import files, limits, workers
-from thetatex.check.dividing import Division
-from thetatex.check.output import notes
+from thetatex import workers
 from thetatex.check.patterns import matches
 from thetatex.check.results import Entry, Report, Verdict
 from thetatex.check.settings import CONFIGURATION, Settings, configured, find_configuration
 from thetatex.errors import InputError, ThetatexError
-from thetatex.models import DEFAULT_MODEL, model_file
-from thetatex.models.loading import load_model
 from thetatex.models.shelf import Shelf
 from thetatex.reader.archive import open_manuscript, read_source
-from thetatex.reader.document import Document, read_document
 from thetatex.reader.markdown import NOTEBOOK
 from thetatex.reader.tex.provider import Provider
 from thetatex.reader.tex.source import Source
 
 if TYPE_CHECKING:
     from thetatex.check.baseline import Baseline
-    from thetatex.check.cache.keeping import Cache
 
 __all__ = ["Settings", "check_file", "check_files"]
 
 Progress = Callable[[Iterator[Report], int], Iterable[Report]]
 _Job = tuple[Path, Settings]
-_WORTH_KEEPING = 200  # formulas
 _MOST_CORES = 8  # for one document, since each holds some memory of its own
 
 
@@ -63,32 +56,9 @@ def _in_its_file(source: Source, check: Callable[[], Report]) -> Report:
 
 
 def _check_source(source: Source, provider: Provider, preambles: list[Source], settings: Settings) -> Report:
-    seconds = max(settings.seconds, limits.SOLVE_SECONDS)
-    model = load_model(settings.model, seconds=seconds) if settings.model else None
-    document = read_document(source, preambles, provider)
-    shelf = Shelf(seconds=seconds, folder=Path(source.name).parent, allow_outside=settings.allow_outside)
-    division = Division(document, model, shelf, settings, _cache(document, settings))
-    return Report(
-        entries=division.entries(),
-        flaws=division.flaws,
-        skipped=notes.skipped(document, division.checker.ignoring.unclosed),
-        unknown_macros=notes.unknown_macros(document),
-        inputs={each.path for each in document.expansion.sources if each.path and each.is_on_disk} | division.models,
-    )
+    from thetatex.check.documents import check_source  # late, so that only the worker holds SymPy
 
-
-def _cache(document: Document, settings: Settings) -> "Cache | None":
-    if not settings.uses_cache or len(document.formulas) < _WORTH_KEEPING:
-        return None
-    from thetatex.check.cache import store
-    from thetatex.check.cache.keeping import Cache
-
-    if (folder := store.folder()) is None:
-        return None
-    model = model_file(settings.model) if settings.model and settings.model != DEFAULT_MODEL else None
-    setup = [text for text, _ in document.expansion.setup]
-    shaping = settings.model, model and files.read_bytes(model), setup, settings.seconds, settings.with_formulas
-    return Cache(store.Store(folder, document.main.name, store.digest(shaping)))
+    return check_source(source, provider, preambles, settings)
 
 
 def check_files(
@@ -139,6 +109,8 @@ def _jobs(patterns: Sequence[Path], given: Settings, report: Report) -> list[_Jo
         report.inputs.add(preamble)
     for model in dict.fromkeys(each.model for each in settings.values()):
         if model:
+            from thetatex.models.loading import load_model
+
             load_model(model)
             report.inputs.update(Shelf(model).files(""))
     cores = min(_MOST_CORES, max(1, workers.core_count() // max(1, len(found))))

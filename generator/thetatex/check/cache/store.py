@@ -9,6 +9,7 @@ import pickle
 import sys
 import time
 from contextlib import suppress
+from functools import cache
 from hashlib import blake2b
 from pathlib import Path
 from typing import Any
@@ -57,6 +58,7 @@ def folder() -> Path | None:
     return None
 
 
+@cache
 def _tool() -> bytes:
     code = sorted(Path(files.__file__).parent.rglob("*.py"))
     versions = [library.__version__ for library in (flint, mpmath, pylatexenc, sympy)]

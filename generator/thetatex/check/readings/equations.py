@@ -54,7 +54,8 @@ class Equation:
     @cached_property
     def solutions(self) -> dict[sp.Symbol, sp.Expr]:
         """For the letters that stand in it once, under nothing but sums, products and reciprocals."""
-        found = ((symbol, _isolated(self.difference, sp.S.Zero, symbol)) for symbol in sorted(self.symbols, key=str))
+        ordered = sorted(self.symbols, key=lambda symbol: symbol.name)
+        found = ((symbol, _isolated(self.difference, sp.S.Zero, symbol)) for symbol in ordered)
         return {symbol: value for symbol, value in found if value is not None and not value.has(sp.zoo, sp.nan)}
 
 

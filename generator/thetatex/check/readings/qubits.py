@@ -70,6 +70,7 @@ def pauli_of(node: Node) -> Pauli | None:
     letter = node.base if isinstance(node, nodes.Power) else node
     if (
         not isinstance(letter, nodes.Letter)
+        or letter.name.letter not in ("X", "Y", "Z", "sigma", "tau")
         or letter.name.primes
         or {"dot", "vec", "tilde"} & set(letter.name.decorations)
     ):

@@ -13,12 +13,21 @@ _CHANGING = {*ascii_letters, *words.GREEK} - {"e", "i", r"\pi", r"\sigma", r"\De
 
 
 def with_increments(pieces: list[Piece]) -> list[Piece]:
-    for prefix in PREFIXES:
+    for prefix in PREFIXES if _has_any(pieces) else ():
         uses = list(_uses(pieces, "\\" + prefix))
         unraised = {letter for letter, is_raised in uses if not is_raised}
         is_prefix = uses and all(letter in _CHANGING and letter in unraised for letter, _ in uses)
         pieces = _joined(pieces, prefix) if is_prefix else pieces
     return pieces
+
+
+def _has_any(pieces: Sequence[Piece]) -> bool:
+    waiting = list(pieces)
+    for piece in waiting:
+        if piece.text[1:] in PREFIXES:
+            return True
+        waiting += piece.children
+    return False
 
 
 def _uses(pieces: Sequence[Piece], command: str) -> Iterator[tuple[str, bool]]:

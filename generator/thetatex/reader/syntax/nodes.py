@@ -20,13 +20,15 @@ class Name(NamedTuple):
     @property
     def letter(self) -> str:
         """The base without its fonts and accents."""
-        return self.base if self.base[-1:] == ">" else self.base.rpartition("{")[2].rstrip("}")
+        return self.base if self.base[-1:] != "}" else self.base.rpartition("{")[2].rstrip("}")
 
     @property
     def decorations(self) -> list[str]:
         return self.base.split("{")[:-1]
 
     def __str__(self) -> str:
+        if not (self.subscript or self.label or self.primes):
+            return self.base
         subscript = self.subscript if self.subscript.isalnum() or len(self.subscript) == 1 else f"{{{self.subscript}}}"
         scripts = (f"_{subscript}" if self.subscript else "") + (f"^({self.label})" if self.label else "")
         return self.base + scripts + "'" * self.primes

@@ -21,12 +21,12 @@ from thetatex.reader.syntax.nodes import (
     Sum,
 )
 
+_WRAPPING = {Brackets, Ambiguous, Signed}
+
 
 def bare(node: Node) -> Node:
     """Without the brackets and the plus that change nothing."""
-    while len(node.parts) == 1 and (
-        isinstance(node, Brackets | Ambiguous) or (type(node), node.detail) == (Signed, "+")
-    ):
+    while type(node) in _WRAPPING and len(node.parts) == 1 and (type(node) is not Signed or node.detail == "+"):
         node = node.parts[0]
     return node
 
@@ -56,7 +56,8 @@ def shape(node: Node, is_ordered: bool = False) -> Hashable:
     """Equal for two trees that are printed alike, or, unless `is_ordered`, alike but for the order of their parts."""
 
     def together(parts: Iterator[Hashable]) -> Hashable:
-        return tuple(parts) if is_ordered else frozenset(Counter(parts).items())
+        listed = tuple(parts)
+        return listed if is_ordered or len(listed) < 2 else frozenset(Counter(listed).items())
 
     def of_factor(factor: Node) -> Hashable:
         if isinstance(factor, Sum) or (type(factor), factor.detail) == (Signed, "-"):

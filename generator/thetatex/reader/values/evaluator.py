@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
-from functools import reduce
+from functools import lru_cache, reduce
 from math import gcd
 from typing import TypeVar
 
@@ -98,7 +98,7 @@ class Evaluator:
         return Quantity(self.lifted(sp.S.Zero))
 
     def visit_Number(self, node: nodes.Number) -> Value:
-        return Quantity(self.lifted(sp.Rational(int(node.digits.replace(".", "")), 10**node.places)))
+        return Quantity(self.lifted(_number(node.digits)))
 
     def visit_Letter(self, node: nodes.Letter) -> Value:
         constant = {"i": sp.I, "e": sp.E, "pi": sp.pi}.get(str(node.name))
@@ -316,6 +316,12 @@ class Evaluator:
     def _base(self) -> sp.Expr:
         bases = {assumptions.NATURAL_LOGARITHM: sp.E, assumptions.COMMON_LOGARITHM: 10, assumptions.BINARY_LOGARITHM: 2}
         return sp.S.One * bases[self.choose("log", list(bases))]
+
+
+@lru_cache(maxsize=1024)
+def _number(digits: str) -> sp.Expr:
+    whole, _, decimals = digits.partition(".")
+    return sp.Rational(int(whole + decimals), 10 ** len(decimals))
 
 
 def _is_infinite(entry: sp.Basic) -> bool:

@@ -1,0 +1,83 @@
+"""Against the first release: the metrics of an H that is no chain, and the check of a whole book."""
+
+import compileall
+import io
+import os
+import random
+import subprocess
+import sys
+import tarfile
+import tomllib
+from collections.abc import Iterator
+from pathlib import Path
+
+from benchmarks.accuracy import Bench
+from benchmarks.measuring import Command, faster, in_both, once, side_by_side, skipped, thetatex
+
+RELEASE, BOOK, EDITS = "7897d63", "rbeezer/fcla", 7
+MODELS = (
+    ("five bands, two parameters, N = 10", "five-bands-real", 10, "30, at least 10"),
+    ("the same, complex", "five-bands-complex", 10, "30, at least 10"),
+    ("dense integers, N = 16", "dense-16", 16, "30, at least 10"),
+    ("four Ising spins", "ising-4-spins", 16, "5"),
+    ("a Kitaev chain with gain and loss, N = 8", "kitaev", 8, "5"),
+)
+
+
+def unpacked(folder: Path) -> dict[str, str] | None:
+    """The environment in which Python finds the release."""
+    archive = subprocess.run(["git", "archive", RELEASE, "generator", "templates"], capture_output=True, check=False)
+    if archive.returncode:
+        return None
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+        files.extractall(folder, filter="data")
+    compileall.compile_dir(folder, quiet=1)
+    return {"PYTHONPATH": str(folder / "generator")}
+
+
+def metrics(release: dict[str, str]) -> Iterator[str]:
+    for work, name, N, target in MODELS:
+        call = ["show", f"Theta({N})", "--model", f"benchmarks/models/{name}.toml", "--format", "json"]
+        own, old = side_by_side(thetatex(*call, "--time-limit", 900), thetatex(*call, "--time-limit", 900, **release))
+        if own.output != old.output:
+            sys.exit(f"failed: the metrics of {name} are not those of the release")
+        yield faster(f"all metrics: {work}", own, old, target)
+
+
+def with_one_paragraph_changed(chapters: list[Path], chance: random.Random) -> None:
+    """A sentence with a formula, on a line of its own, in a paragraph that has maths."""
+    path = chance.choices(chapters, [each.stat().st_size for each in chapters])[0]
+    lines = path.read_bytes().splitlines(keepends=True)
+    ends = [k for k, line in enumerate(lines) if b"$" in line and line.rstrip().endswith(b".")] or [0]
+    lines.insert(chance.choice(ends) + 1, b"Note also that $x + 2x = 3x$.\n")
+    path.write_bytes(b"".join(lines))
+
+
+def book(release: dict[str, str], folder: Path) -> Iterator[str]:
+    if not os.environ.get("CLONES"):
+        yield skipped("`check` of a whole book", f"CLONES names no folder with a clone of {BOOK}")
+        return
+    listing = tomllib.loads(Path("benchmarks/development.toml").read_text("utf-8"))
+    (entry,) = (each for each in listing["document"] if each["repo"] == BOOK)
+    Bench(Path(os.environ["CLONES"]), "").export_document(entry, folder)
+    check = ["check", folder / entry["root"][0], "--format", "json"]
+    first, old = side_by_side(thetatex(*check), thetatex(*check, **release), enough=100)
+    yield in_both(f"`check` of a whole book, {BOOK}", first, old, "at most 1 and 1")
+
+    again: Command = thetatex(*check, THETATEX_CACHE=str(folder / "cache"))
+    chapters, chance, costs = sorted(folder.glob("latex/sections/*.tex")), random.Random(0), []
+    first = min(first, once(again))
+    for _ in range(EDITS):
+        with_one_paragraph_changed(chapters, chance)
+        costs.append(once(again))
+    if costs[-1].output != once(thetatex(*check, "--no-cache")).output:
+        sys.exit("failed: the results from the cache are not those of a fresh check")
+    yield faster("again, after one paragraph changed", sorted(costs)[EDITS // 2], first, "5")
+
+
+def rows(scratch: Path) -> Iterator[str]:
+    if (release := unpacked(scratch / "release")) is None:
+        yield skipped("against the first release", f"this checkout lacks the commit {RELEASE}")
+        return
+    yield from metrics(release)
+    yield from book(release, scratch / "book")
