@@ -8,6 +8,7 @@ import sympy as sp
 
 from thetatex.algebra.metrics import Solutions
 from thetatex.algebra.special import special_values
+from thetatex.errors import InputError
 
 g, k, p = sp.symbols("g k p", real=True)
 i = sp.I
@@ -69,7 +70,7 @@ def assert_all_solutions(H, solutions):
 @pytest.mark.parametrize("name", HAMILTONIANS)
 def test_both_methods_find_all_solutions_and_the_same_basis(name):
     H = HAMILTONIANS[name]
-    found, eliminated = Solutions(H, POINT), Solutions(H, POINT, recurrence=False)
+    found, eliminated = Solutions(H, POINT), Solutions(H, POINT, by_elimination=True)
     assert_all_solutions(H, found)
     assert all(np.allclose(numeric(a), numeric(b)) for a, b in zip(found.basis, eliminated.basis, strict=True))
 
@@ -138,7 +139,7 @@ BEYOND_CHAINS = {
 def test_krylov_vectors_give_the_basis_of_elimination(name):
     H = BEYOND_CHAINS[name]
     found = Solutions(H, POINT)
-    assert found.basis == Solutions(H, POINT, recurrence=False).basis
+    assert found.basis == Solutions(H, POINT, by_elimination=True).basis
     assert_all_solutions(H, found)
 
 
@@ -160,3 +161,18 @@ def test_the_basis_holds_wherever_no_special_value_is_met(seed):
             flat = [numeric(M, point).ravel() for M in solutions.basis]
             assert null_space_dimension(numeric(H, point)) == len(solutions)
             assert not flat or np.linalg.matrix_rank([row / abs(row).max() for row in flat]) == len(flat)
+
+
+def test_a_scale_with_a_sine_names_its_zeros():
+    c, s = sp.cos(g), sp.sin(g)
+    solutions = Solutions(sp.Matrix([[c, 1 - c, s], [1 - c, -s, s], [0, 1 - c, c]]), POINT)
+    for value in (0, sp.pi):
+        is_lost = any(sp.Matrix(M).subs(g, value).is_zero_matrix for M in solutions.basis)
+        assert not is_lost or any(factor.subs(g, value) == 0 for factor in special_values(solutions))
+    assert any(factor.subs(g, sp.pi) == 0 for factor in special_values(solutions))
+
+
+@pytest.mark.parametrize("twins", [(sp.log(10), sp.log(2) + sp.log(5)), (sp.log(g**2), 2 * sp.log(g))])
+def test_a_zero_in_disguise_is_refused(twins):
+    with pytest.raises(InputError, match="depend on each other"):
+        Solutions(sp.diag(*twins), POINT)

@@ -11,6 +11,7 @@ import pytest
 from thetatex.check import dividing, documents
 from thetatex.check.cache import store
 from thetatex.check.checker import Checker
+from thetatex.check.context import holding
 from thetatex.check.settings import Settings
 from thetatex.reader.tex.provider import Provider
 from thetatex.reader.tex.source import Source
@@ -140,9 +141,26 @@ def test_what_ran_out_of_time_is_tried_again(checked, monkeypatch):
 def test_two_cores_give_the_results_of_one(check, monkeypatch):
     monkeypatch.setattr(dividing, "_WORTH_OUTLINING_APART", 0)
     monkeypatch.setattr(dividing, "_WORTH_CHECKING_APART", 0)
-    monkeypatch.setattr(dividing, "_TREES_HELD", 0)
+    monkeypatch.setattr(holding, "MOST_TOKENS", 0)
     text = book(f"Let $A = {MATRIX}$.", SQUARE, "% thetatex: nothing(2)\n" + SQUARE, "% thetatex: A^2\n" + SQUARE)
     one, two = (check(text, cores=cores, model="znojil2008") for cores in (1, 2))
     assert (one.entries, list(map(str, one.flaws))) == (two.entries, list(map(str, two.flaws)))
     assert one.counts["verified"] == 4
     assert len(one.flaws) == 1
+
+
+def test_an_arrow_does_not_reach_over_a_heading(checked):
+    sections = [r"\[ \pmatrix{2&4\\1&3} \]", r"\[ \to \pmatrix{1&2\\1&3} \]"]
+    assert "verified" not in {entry.result.verdict for entry in checked(book(*sections))[0]}
+
+
+def test_a_long_run_of_continued_displays_is_read_again(checked):
+    first = r"\[ 1 \]" + r"\[ = 1 \]" * 400 + r"\[ = q \]"
+    checked(book(first, "$q+q=2$"))
+    assert checked(book(first, "$q+2q=3$"))[0][-1].result.verdict == "verified"
+
+
+def test_a_quoted_line_number_stays_as_it_was_typed(checked):
+    text = book("$x=1$", "\\[ 1/2 % see line 4\nx = \\frac{x}{2} \\]")
+    checked(text)
+    assert "see line 4" in str(checked("\n" + text)[0][-1].result.assumptions)

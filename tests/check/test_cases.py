@@ -1,6 +1,7 @@
 import pytest
 
 from thetatex.check.checker import Checker
+from thetatex.files import Text
 from thetatex.reader.document import read_document
 from thetatex.reader.tex.source import Source
 from thetatex.reader.values.evaluator import Evaluator
@@ -81,3 +82,30 @@ def test_a_fault_of_the_checker_surfaces_in_tests_and_is_one_result_for_users(fo
 def test_ignoring(check, lines, left):
     text = lines.replace("|", "\n").replace("A", "$1+1=3$").replace("B", "$1+1>3$")
     assert [result.line for result in check(text).results] == left
+
+
+def test_a_long_chain_of_definitions_has_its_value(check):
+    steps = "".join(rf"$A_{{{k + 1}}} = \pmatrix{{1&1\\0&1}} A_{{{k}}}$, " for k in range(1, 30))
+    text = rf"$A_{{1}} = \pmatrix{{1&0\\0&1}}$, {steps} \section{{Next}} \[ \det(A_{{30}} A_{{8}}) = 1 \]"
+    assert check(text).results[-1].verdict == "verified"
+
+
+def test_x_is_the_variable_of_a_polynomial_before_z(verdict):
+    assert verdict(r"\[ T(y+zx) = 2y+3zx \] Then \[ T(1+2x) = 2+6x \]") == "verified"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        r"\[ A = \pmatrix{1&1\\0&1} \label{a} \] By \eqref{a}, \[ A^2 = \pmatrix{1&3\\0&1} \]",
+        r"$H^\dagger\Theta=\Theta H$, $H=\pmatrix{0&2\\1&0}$, $\Theta=\pmatrix{1&0\\0&3}$",
+    ],
+)
+def test_an_ignored_formula_is_no_ground_for_blame(verdict, text):
+    assert verdict(text) == "wrong"
+    assert verdict("% thetatex: ignore\n" + text) != "wrong"
+
+
+def test_labels_may_have_spaces_between_them():
+    document = read_document(Source(Text(r"By \cref{a, b}, $x$"), "a.tex"))
+    assert document.formulas[0].cites == ["a", "b"]

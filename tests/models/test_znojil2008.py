@@ -30,7 +30,7 @@ ROUTES = {
     "closed form": lambda N: [patterns.basis_matrix(N, j) for j in range(1, N + 1)],
     "recurrences": lambda N: list(map(decoded, recurrences.patterns(N))),
     "solver": lambda N: Solutions(hamiltonian(N)).basis,
-    "elimination": lambda N: Solutions(hamiltonian(N), recurrence=False).basis,
+    "elimination": lambda N: Solutions(hamiltonian(N), by_elimination=True).basis,
 }
 
 

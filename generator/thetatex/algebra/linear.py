@@ -18,7 +18,7 @@ _PRIME = 2**61 - 1
 
 
 def without_common_factor(polynomials: Sequence[Poly], bound: Poly) -> tuple[Poly, list[Poly]]:
-    """The monic greatest common divisor of all and `bound`, which may be zero, and their quotients by it."""
+    """The greatest common divisor of all and `bound`, which may be zero, and their quotients by it."""
     common, quotients = bound, dict[int, Poly]()
     for k in sorted(range(len(polynomials)), key=lambda k: len(polynomials[k])):
         if polynomials[k].is_zero():

@@ -1,12 +1,12 @@
 """All Hermitian Θ with H†Θ = ΘH, exactly, for real parameters.
 
 A tridiagonal H goes through the row recurrence, which needs no elimination if H is real, and any other through Krylov
-vectors. Elimination in all N² unknowns is the independent route that `verify` compares them with. All give the same
+vectors. Elimination in all N² unknowns is the independent route by which `verify` counts solutions. All give the same
 basis: the reduced echelon form in the coordinates of `general.coordinates`, with coprime polynomial entries and a
 leading entry that is positive where the parameters vanish.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property, partial
 from operator import mul
 
@@ -17,7 +17,7 @@ from thetatex.algebra.balls import Point, ball, excludes_zero, sample_points
 from thetatex.algebra.factoring import factored, irreducible_factors
 from thetatex.algebra.linear import Elimination, content
 from thetatex.algebra.memo import Memo
-from thetatex.algebra.radicals import real_roots
+from thetatex.algebra.radicals import real_roots, under_logarithms
 from thetatex.algebra.residual import Pool, Residual, Table
 from thetatex.algebra.ring import Poly, Ring
 from thetatex.errors import InputError, require
@@ -35,26 +35,29 @@ class Solutions:
     [[1 - g, 0], [0, g + 1]]
     """
 
-    def __init__(self, H: sp.MatrixBase, point: Point | None = None, recurrence: bool = True):
+    def __init__(self, H: sp.MatrixBase, point: Point | None = None, by_elimination: bool = False):
         self.H, self.N = H, H.rows
         entries = H.todok()
         distinct = list(dict.fromkeys(entries.values()))
         symbols = set().union(*(value.free_symbols for value in distinct))
         self.point = {**next(sample_points(symbols)), **(point or {})}
-        replacements, self.assumed_positive = real_roots(distinct, self.point)
+        replacements, radicands = real_roots(distinct, self.point)
+        self.assumed_positive = [*radicands, *under_logarithms(distinct)]
         prepared = [value.xreplace(replacements) for value in distinct]
         self.ring = ring = Ring(prepared)
-        self._require_real_generators()
+        for meaning in self.not_real_at({}):
+            raise InputError(f"{meaning} has no exact real and imaginary part here; write it with i, exp and roots")
         numerators, self.denominator = ring.cleared(prepared)
         numerator = dict(zip(distinct, numerators))
         self.pool = Pool(ring)
         polynomials = {place: numerator[value] for place, value in entries.items() if not numerator[value].is_zero()}
         self.residual = Residual(self.pool, polynomials, self.N)
         self.elimination = Elimination(ring)
-        self.by_recurrence = recurrence and tridiagonal.applies(self.residual)
-        method = tridiagonal if self.by_recurrence else krylov if recurrence else general
+        self.by_recurrence = not by_elimination and tridiagonal.applies(self.residual)
+        method = tridiagonal if self.by_recurrence else general if by_elimination else krylov
         self._signs: Memo[int, int] = Memo(self._sign_near_origin)
         self.tables = [self._normalised(X) for X in method.solve(self.residual, self.elimination)]
+        self._require_true_divisors()
         for X in self.tables:
             require(self.pool.is_hermitian(X) and self.residual.vanishes(X), "the solver's result solves H†Θ = ΘH")
         self._expressions: Memo[int, sp.Expr] = Memo(self._factored)
@@ -79,10 +82,31 @@ class Solutions:
         parts = [(k, self.ring.parts(self.pool.values[number])) for k, number in enumerate(row) if number]
         return next(((i, side, k), pair[side]) for side in (0, 1) for k, pair in parts if not pair[side].is_zero())
 
-    def _require_real_generators(self) -> None:
-        for meaning in self.ring.meanings:
-            if meaning is not sp.I and not ball(meaning, self.point).imag.is_zero():
-                raise InputError(f"{meaning} has no exact real and imaginary part here; write it with i, exp and roots")
+    def not_real_at(self, values: Point) -> list[sp.Expr]:
+        """The generators that the solver took to be real, and that are not at these values."""
+        point = {**self.point, **values}
+        return [each for each in self.ring.meanings if each is not sp.I and not ball(each, point).imag.is_zero()]
+
+    @property
+    def leading_entries(self) -> list[Poly]:
+        """The basis is independent wherever none of them vanishes."""
+        return [self._leading(X)[1] for X in self.tables]
+
+    def _require_true_divisors(self) -> None:
+        """The ring takes ln 6, ln 2 and ln 3 to be independent, and so may have divided by a zero in disguise."""
+        if all(each.is_Symbol for each in self.ring.found.free) and not self.H.has(sp.log):
+            return
+        for divisor in {str(each): each for each in self.elimination.divisors}.values():
+            value = self.ring.expression(divisor)
+            if not any(excludes_zero(ball(value, point, 512)) for point in self._points_nearby()):
+                raise InputError(
+                    f"these entries depend on each other, since {value} = 0; write them with fewer functions"
+                )
+
+    def _points_nearby(self) -> Iterator[Point]:
+        """Far away the branches may be others: ln g² is 2 ln g only for positive g."""
+        for shifts in sample_points(self.point):
+            yield {symbol: value + shifts[symbol] / 10**6 for symbol, value in self.point.items()}
 
     @cached_property
     def _irrational_factors(self) -> list[Poly]:
@@ -109,6 +133,7 @@ class Solutions:
         for multiplier in self._irrational_factors:
             while self._size(other := self._primitive([self.pool.times(row, multiplier) for row in X])) < self._size(X):
                 X = other
+                self.elimination.divisors.append(self.ring.rationalise(multiplier)[1])
         _, leading = self._leading(X)
         return X if self._signs[self.pool.number(leading)] > 0 else [self.pool.times(row, -self.ring.one) for row in X]
 
@@ -130,11 +155,10 @@ class Solutions:
         return 1
 
 
-def combination(coefficients: Sequence[sp.Expr], basis: Sequence[Rows], N: int) -> Rows:
-    """Σ α_j M_j, with each α_j kept in front of its factored entry."""
+def combination(coefficients: Sequence[sp.Expr], basis: Sequence[Rows], N: int, are_open: bool) -> Rows:
+    """Σ α_j M_j, with each α_j kept in front of its factored entry. Open ones are symbols that stand nowhere else."""
     terms: list[list[list[sp.Expr]]] = [[[] for _ in range(N)] for _ in range(N)]
     zero = sp.S.Zero
-    are_open = all(coefficient.is_Symbol for coefficient in coefficients)
     for coefficient, M in zip(coefficients, basis):
         product: Memo[sp.Expr, sp.Expr] = Memo(partial(assembly.times if are_open else mul, coefficient))
         for sums, row in zip(terms, M):

@@ -41,6 +41,13 @@ def real_roots(entries: Iterable[sp.Expr], point: Point) -> tuple[dict[sp.Expr, 
     return replacements, sorted(positive, key=sp.default_sort_key)
 
 
+def under_logarithms(entries: Iterable[sp.Expr]) -> list[sp.Expr]:
+    """What must be positive for their logarithms, and their powers with a letter in the exponent, to be real."""
+    atoms = set().union(*(entry.atoms(sp.log, sp.Pow) for entry in entries))
+    found = {atom.args[0] for atom in atoms if not (atom.is_Pow and atom.exp.is_Rational)}
+    return sorted((each for each in found if each.free_symbols and not each.is_positive), key=sp.default_sort_key)
+
+
 def _factors(base: sp.Expr) -> dict[sp.Expr, int]:
     powers = sp.factor(base).as_powers_dict()
     return {factor: power for factor, power in powers.items() if factor.free_symbols}

@@ -4,7 +4,7 @@ Row i of H†X = XH gives row i + 1 of X if H[i + 1, i] is not zero, so the firs
 row gives a symmetric solution. For a complex H the last row of the equation and X = X† constrain the first row.
 """
 
-from thetatex.algebra.linear import Elimination, Row
+from thetatex.algebra.linear import Elimination, Row, without_common_factor
 from thetatex.algebra.residual import Residual, Table
 from thetatex.algebra.ring import Poly
 
@@ -62,9 +62,7 @@ class _Recurrence:
         for i, (cofactor, divisor) in enumerate(self._steps):
             row = pool.times(self._residual.row(X, i), cofactor)
             if not divisor.is_one():
-                common = divisor
-                for value in pool.distinct([row]):
-                    common = common.gcd(value)
+                common, _ = without_common_factor(pool.distinct([row]), divisor)
                 (row,) = pool.divided([row], common)
                 owed[i] = divisor / common
                 X[i] = pool.times(X[i], owed[i])

@@ -1,4 +1,4 @@
-"""The second pass over a document: each link is put to the rules."""
+"""Each link of a document is put to the rules."""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache

@@ -1,13 +1,13 @@
 """One document, section by section: from the cache where that holds, and otherwise on several cores."""
 
 import gc
-from collections import OrderedDict
 from pathlib import Path
 from typing import NamedTuple
 
 from thetatex import limits
 from thetatex.check.cache.keeping import Cache
 from thetatex.check.checker import Checker
+from thetatex.check.context import holding
 from thetatex.check.context.outline import Outline, outline
 from thetatex.check.context.passage import Section
 from thetatex.check.context.scope import Trace
@@ -21,7 +21,6 @@ from thetatex.reader.document import Document
 from thetatex.workers import share_out
 
 _WORTH_OUTLINING_APART, _WORTH_CHECKING_APART = 60_000, 3_000  # tokens in formulas
-_TREES_HELD = 30_000  # tokens, in the sections that were read last
 
 
 class _Outcome(NamedTuple):
@@ -38,8 +37,8 @@ def _size(*sections: Section) -> int:
 class Division:
     def __init__(self, document: Document, model: Model | None, shelf: Shelf, settings: Settings, cache: Cache | None):
         self._shelf, self._settings, self._cache = shelf, settings, cache
-        self._is_large = sum(len(formula.texts) for formula in document.formulas) > _TREES_HELD
-        self._held: OrderedDict[Section, int] = OrderedDict()
+        self._is_large = sum(len(formula.texts) for formula in document.formulas) > holding.MOST_TOKENS
+        self._held = holding.HeldTrees()
         self.checker = Checker(document, model, settings.seconds, shelf, self._outlines)
         self.flaws, self.models = list(self.checker.flaws), set[Path]()
 
@@ -72,10 +71,7 @@ class Division:
     def _outline(self, section: Section) -> Outline:
         with limits.listening():
             made = outline(section, self._settings.seconds)
-        if _size(section) + sum(self._held.values()) > _TREES_HELD:
-            section.drop_trees()
-        else:
-            self._held[section] = _size(section)
+        self._held.after_use([section])
         return made
 
     def _check(self, section: Section) -> _Outcome:
@@ -85,17 +81,8 @@ class Division:
             entries = [entry_of(checked, self._settings.with_formulas) for checked in checker.check(section, flaws)]
         is_final = limits.clock.expired == expired
         kept = self._cache.with_grounds(checker, section, trace, entries) if self._cache and is_final else None
-        self._let_go([*map(checker.sections.__getitem__, trace.sections)])
+        # Directives point into their trees.
+        self._held.after_use(map(checker.sections.__getitem__, trace.sections), checker.has_directives)
         if self._is_large:
             gc.collect(1)  # the readings of a section refer to each other
         return _Outcome(entries, flaws, self._shelf.paths, kept)
-
-    def _let_go(self, used: list[Section]) -> None:
-        """The trees of a whole book would take more memory than all the rest. Directives point into theirs."""
-        for section in used:
-            self._held[section] = sum(len(p.formula.texts) for p in section.passages if p.trees)
-            self._held.move_to_end(section)
-        while sum(self._held.values()) > _TREES_HELD:
-            section, _ = self._held.popitem(last=False)
-            if not self.checker.has_directives(section):
-                section.drop_trees()

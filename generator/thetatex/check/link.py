@@ -79,7 +79,7 @@ class Link:
 
 
 class Stage(IntEnum):
-    """The first rule that has a finding speaks for a link. If that leaves it open, the last stage is still asked."""
+    """The first rule that has a finding speaks for a link. From DEFINITION on, an open one goes to the last stage."""
 
     DIRECTIVE = 0
     MODEL = 1

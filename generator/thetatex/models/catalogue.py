@@ -146,7 +146,7 @@ def _needs_polish(model: Model, call: Call) -> bool:
     """H stays as it was typed. A search through the large metrics of a plain chain would find nothing."""
     if model.keeps_forms or call.name in ("H", "claims"):
         return False
-    if call.name not in objects.COMMON:
+    if call.name not in objects.COMMON or not call.arguments:
         return call.name in spectra.SPECTRA
     N = call.arguments[0]
     return model.order(N) <= _LARGEST_POLISHED and model.generic().hamiltonian(N).has(sp.I, sp.Function, sp.Pow)
@@ -162,8 +162,8 @@ def _function(model: Model, call: Call) -> Callable[..., Shape]:
     names = arguments_of(function)
     if len(names) != len(call.arguments):
         raise InputError(f"{call} has the wrong number of arguments: the form is {call.name}({', '.join(names)})")
-    if names[:1] == ["N"] and hasattr(function, "largest"):
-        model.require_size(call.arguments[0], function.largest)
+    if names[:1] == ["N"] and (largest := vars(function).get("largest")):
+        model.require_size(call.arguments[0], largest)
     return function
 
 

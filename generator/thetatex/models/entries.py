@@ -17,7 +17,7 @@ class Entries(dict[str, Callable[..., Shape]]):
     """
 
     def add(self, largest: int = 0) -> Callable[[Function], Function]:
-        """Register a function. `largest` is the limit on its argument N."""
+        """Register a function. `largest` is the limit on its argument N; with 0 the sizes are not checked."""
 
         def register(function: Function) -> Function:
             function.largest = largest  # type: ignore[attr-defined]

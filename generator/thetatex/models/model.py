@@ -1,6 +1,6 @@
 """What a model is: a family of Hamiltonians, the metrics that they have, and a catalogue of objects."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass
 from typing import Any, Self
@@ -153,25 +153,41 @@ class Model:
 
     def basis(self, N: int) -> Sequence[Rows]:
         """The generic basis at the fixed values. Where it fails, the basis of H at those values."""
+        generic = self._generic_that_holds(N)
+        return self.solutions(N).basis if generic is None else self._at_values(generic)
+
+    def _at_values(self, solutions: Solutions) -> list[Any]:
+        return [Grid(M).map(self.fix).rows for M in solutions.basis]
+
+    def _generic_that_holds(self, N: int) -> Solutions | None:
         if self.values.keys().isdisjoint(self.parameters):
-            return self.solutions(N).basis
-        solutions = self.generic().solutions(N)
-        for positive in (radicand.xreplace(self.values) for radicand in solutions.assumed_positive):
-            if positive.is_number and sign(positive) != 1:
-                return self.solutions(N).basis
-        basis: list[Any] = [Grid(M).map(self.fix).rows for M in solutions.basis]
-        if any(vanishes(divisor.xreplace(self.values)) is not False for divisor in divisors(solutions)):
-            point = next(sample_points(self.parameters))
-            flat = [[entry.xreplace(point) for row in M for entry in row] for M in basis]
-            if not len(self.solutions(N)) == len(basis) == rank(flat):
-                return self.solutions(N).basis
-        return basis
+            return None
+        generic = self.generic().solutions(N)
+        radicands = (radicand.xreplace(self.values) for radicand in generic.assumed_positive)
+        if any(each.is_number and sign(each) != 1 for each in radicands) or generic.not_real_at(self.values):
+            return None
+        if not self._meets(divisors(generic)):
+            return generic
+        # With a parameter left, only the leading entries can tell where the basis stays independent.
+        if self.open_parameters() and self._meets(map(generic.ring.expression, generic.leading_entries)):
+            return None
+        point = next(sample_points(self.parameters))
+        flat = [[entry.xreplace(point) for row in M for entry in row] for M in self._at_values(generic)]
+        return generic if len(self.solutions(N)) == len(generic) == rank(flat) else None
+
+    def _meets(self, factors: Iterable[sp.Expr]) -> bool:
+        return any(vanishes(factor.xreplace(self.values)) is not False for factor in factors)
 
     def caveats(self, N: int) -> tuple[str, ...]:
         """What a user must know about the basis."""
-        solutions = self.solutions(N)
+        generic = self._generic_that_holds(N) if self.open_parameters() else None
+        solutions = self.solutions(N) if generic is None else generic
         notes = [] if len(solutions) else [f"at N = {N} the only solution is 0, so H has no metric"]
-        factors = special_values(solutions)
+        factors = special_values(solutions) if self.open_parameters() else []
+        if generic is not None:
+            own = special_values(self.solutions(N)) if self._meets(divisors(generic)) else []
+            fixed = (each if is_long(each) else tidy(each) for each in (f.xreplace(self.values) for f in factors))
+            factors = list(dict.fromkeys(each for each in (*fixed, *own) if each.free_symbols))
         places = [f"{f} = 0" for f in factors if not is_long(f) and without_positive_factors(f).free_symbols]
         if any(map(is_long, factors)):
             places.append(f"a long polynomial of special({N}) vanishes")
@@ -184,7 +200,9 @@ class Model:
 
     def theta(self, N: int) -> Rows:
         basis = self.basis(N)
-        return combination(list(map(self.fix, self.coefficients(len(basis)))), basis, self.order(N))
+        coefficients = self.coefficients(len(basis))
+        are_open = self.values.keys().isdisjoint(coefficients) and all(x.is_number for x in self.values.values())
+        return combination(list(map(self.fix, coefficients)), basis, self.order(N), are_open)
 
     def claims(self, N: int) -> Iterator[tuple[str, bool]]:
         """What the model asserts at one size, and whether each assertion holds."""
@@ -194,7 +212,7 @@ class Model:
         yield "the solutions are independent", solutions.are_independent()
         # The number of solutions at one point is at least the generic number, so equality rules out any more.
         points = [solutions.point, *sample_points(solutions.point)]
-        counts = (len(Solutions(solutions.H.xreplace(point), recurrence=False)) for point in points)
+        counts = (len(Solutions(solutions.H.xreplace(point), by_elimination=True)) for point in points)
         yield "elimination at a rational point finds no more solutions", len(solutions) in counts
 
     def forget(self) -> None:

@@ -43,7 +43,7 @@ def M(model: Model, N: int, j: int) -> Grid:
 @COMMON.add(largest=1000)
 def dimension(model: Model, N: int) -> Expression:
     """The number of independent solutions."""
-    return Expression(sp.Integer(len(model.basis(N))))
+    return Expression(sp.Integer(len(model.basis(N))), notes=model.caveats(N))
 
 
 @COMMON.add(largest=100)
@@ -87,7 +87,7 @@ def positivity_answer(is_positive: bool) -> Answer:
 @COMMON.add(largest=40)
 def M_table(model: Model, N: int) -> Gallery:
     """All matrices of the basis."""
-    return Gallery([(named("M", j, N), Grid(rows)) for j, rows in enumerate(model.basis(N), 1)])
+    return Gallery([(named("M", j, N), Grid(rows)) for j, rows in enumerate(model.basis(N), 1)], notes=model.caveats(N))
 
 
 @COMMON.add()

@@ -67,6 +67,7 @@ class Formula:
     cuts: Cuts = _NOWHERE
     paragraph: int = 0
     cites: list[str] = field(default_factory=list)  # the labels that its paragraph refers to since the last display
+    # Only for showing its sentence. The checker's rules must go through contexts, which its cache can follow.
     previous: "Formula | None" = None
     following: "Formula | None" = None
 
@@ -120,7 +121,7 @@ class Formula:
     @property
     def labels(self) -> list[str]:
         starts = (k for k, text in enumerate(self.texts) if text == r"\label")
-        return ["".join(takewhile("}".__ne__, self.texts[k + 2 :])) for k in starts]
+        return ["".join(takewhile("}".__ne__, self.texts[k + 2 :])).strip() for k in starts]
 
     @property
     def lines(self) -> tuple[int, int]:
@@ -285,9 +286,8 @@ class _Scanner:
             self._unbalanced(token, f"this {text} closes nothing")
         elif text in _SILENT_ARGUMENT and self._text(position + 1) == "{":
             end = self._group_end(position + 1)
-            self._cites += (
-                "".join(t.text for t in self._tokens[position + 2 : end - 1]).split(",") if "ref" in text else []
-            )
+            labels = "".join(t.text for t in self._tokens[position + 2 : end - 1]) if "ref" in text else ""
+            self._cites += filter(None, map(str.strip, labels.split(",")))
             return end
         else:
             self._prose.append(_IN_PROSE.get(text, ""))

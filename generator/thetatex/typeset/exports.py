@@ -143,15 +143,16 @@ class _Mathematica(MCodePrinter):  # type: ignore[misc]
 
 def _strings(value: Any, spell: Callable[[Any], str]) -> Any:
     """Every expression spelled out. Integers of a pattern, None, truth values and prose stay as they are."""
-    spelled: Memo[Any, Any] = Memo(lambda x: spell(x) if isinstance(x, sp.Basic) else _number(x))
+    # With its type, since 1, 1.0 and SymPy's 1 are equal as keys.
+    spelled: Memo[Any, Any] = Memo(lambda key: spell(key[1]) if issubclass(key[0], sp.Basic) else _number(key[1]))
 
     def convert(part: Any) -> Any:
         if isinstance(part, sp.MatrixBase):
             part = part.tolist()
         if not isinstance(part, list | tuple):
-            return spelled[part]
+            return spelled[type(part), part]
         is_flat = not any(issubclass(kind, list | tuple | sp.MatrixBase) for kind in set(map(type, part)))
-        return list(map(spelled.__getitem__ if is_flat else convert, part))
+        return list(map(spelled.__getitem__, zip(map(type, part), part)) if is_flat else map(convert, part))
 
     return convert(value)
 

@@ -8,6 +8,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from math import inf
 from typing import Any, TypeVar
 
 from thetatex import limits
@@ -18,6 +19,7 @@ from thetatex.workers.supervision import DIED, GLANCE, GRACE
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
+_ROOM = 2**24  # bytes; only the pages that are written take memory
 _inherited: dict[str, Any] = {}
 
 
@@ -26,24 +28,32 @@ class _Board(limits.Supervisor):
 
     def __init__(self) -> None:
         super().__init__()
-        self._memory = mmap.mmap(-1, mmap.PAGESIZE)
-        self._due = memoryview(self._memory)[:8].cast("d")
+        self._due = memoryview(mmap.mmap(-1, 8)).cast("d")
+        self._work, self._expired = mmap.mmap(-1, _ROOM), mmap.mmap(-1, _ROOM)
         self.expect(None)
 
     def expect(self, deadline: limits.Deadline | None) -> None:
+        self._due[0] = inf
         if deadline:
-            text = f"{deadline.key}\0{deadline.cause}\0".encode(errors="replace")[: len(self._memory) - 8]
-            self._memory[8 : 8 + len(text)] = text
-        self._due[0] = time.monotonic() + deadline.seconds + GRACE if deadline else float("inf")
+            self._work.seek(0)
+            self._work.write(pickle.dumps({deadline.key: deadline.cause}))
+            self._due[0] = time.monotonic() + deadline.seconds + GRACE
 
-    @property
-    def is_overdue(self) -> bool:
-        return time.monotonic() > self._due[0]
+    def give_up(self, deadline: limits.Deadline) -> None:
+        self.given_up[deadline.key] = deadline.cause
+        self._expired.seek(0)
+        with suppress(ValueError):  # it is full, and the rest may be tried once more
+            self._expired.write(pickle.dumps(self.given_up))
 
-    @property
-    def work(self) -> list[str]:
-        """The key and the cause of the deadline, if there is one."""
-        return self._memory[8:].decode(errors="replace").split("\0")[:2] if self._due[0] < float("inf") else []
+    def overdue(self) -> dict[str, str]:
+        """The key and the cause of the work that has passed its deadline, if any has."""
+        due, work = self._due[0], self._work[:] if time.monotonic() > self._due[0] else b""
+        return dict(pickle.loads(work)) if work and due == self._due[0] else {}
+
+    def at_death(self) -> tuple[dict[str, str], dict[str, str]]:
+        """The work that it was in, and all that had run out of time."""
+        work = pickle.loads(self._work) if self._due[0] < inf else {}
+        return work, pickle.loads(self._expired) if self._expired[0] else {}
 
 
 def _do(position: int) -> Any:
@@ -54,7 +64,8 @@ def _do(position: int) -> Any:
 
 class _Copy:
     def __init__(self, task: Callable[[int], object], run: deque[int]):
-        self.board, self.run, self.position, self.is_killed = _Board(), run, 0, False
+        self.board, self.run, self.position = _Board(), run, 0
+        self.killed_for: dict[str, str] = {}
         _inherited.update(task=task, board=self.board)
         try:
             self.process = Process()
@@ -88,15 +99,16 @@ def share_out(task: Callable[[Item], Value], items: Sequence[Item], cores: int) 
                         copy.run.appendleft(copy.position)
                     else:
                         values[copy.position] = done.value
-                    if done and any(runs) and not copy.is_killed:
+                    if done and any(runs) and not copy.killed_for:
                         copy.take_next(runs, given_up)
                     else:
                         busy.unregister(copy.process.replies)
                         copy.process.end()
                         idle.append(copy.run)
-                for copy in (key.data for key in busy.get_map().values() if key.data.board.is_overdue):
-                    copy.is_killed = True
-                    copy.process.kill()
+                for copy in (key.data for key in busy.get_map().values() if not key.data.killed_for):
+                    copy.killed_for = copy.board.overdue()
+                    if copy.killed_for:
+                        copy.process.kill()
         finally:
             for key in list(busy.get_map().values()):
                 key.data.process.end()
@@ -111,9 +123,8 @@ def _reply(copy: _Copy, given_up: dict[str, str]) -> Done | None:
         if done.error:
             raise done.error
         return done
-    if copy.board.work:
-        key, cause = copy.board.work
-        given_up[key] = cause if copy.is_killed else DIED
-    elif not copy.is_killed:
+    work, expired = copy.board.at_death()
+    if not (copy.killed_for or work):
         raise LimitError(DIED)
+    given_up.update(expired | (copy.killed_for or dict.fromkeys(work, DIED)))
     return None

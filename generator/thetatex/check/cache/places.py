@@ -17,7 +17,7 @@ from thetatex.reader.tex.packing import Packed
 from thetatex.reader.tex.source import Source
 
 _MARGIN = 200  # characters of the first and the last line, which is more than an excerpt shows
-_LINE = re.compile(r"(?<=\bline )\d+")
+_LINE = re.compile(r"(?<=\bline\s)\s*\d+")
 _UNMOVABLE = re.compile(r"\blines \d|\bline \d.*…")  # the numbers are sorted as text, or the text is cut to a length
 
 
@@ -57,7 +57,10 @@ def text_of(section: Section) -> Text:
 
     parts = [described(part) if isinstance(part, Formula) else part for part in section.parts]
     prose = first.prose[start : max(formula.cuts.after for formula in formulas)]
-    return Text(digest(parts, prose, *fingerprints), list(stretches), any("line" in each.texts for each in formulas))
+    says_line = any(
+        "line" in each.texts or ("line" in (typed := each.span.text) and _LINE.search(typed)) for each in formulas
+    )
+    return Text(digest(parts, prose, *fingerprints), list(stretches), says_line)
 
 
 def _of_run(source: Source, run: list[Packed]) -> tuple[Stretch, bytes]:

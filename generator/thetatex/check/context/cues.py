@@ -223,5 +223,6 @@ DEFINING = Cue(
     r"sei\b|setze|w\w{1,2}hle|betrachte|wobei|mit\b|nun\b",
 )
 EXPLAINED = Cue(r"where|with|for|when|if|in which|here", r"wobei|mit|f\w{1,2}r|dabei|hierbei", r"^[\s,.]*(?:{})\b")
+WHERE = Cue(r"where", r"wobei", r"(?:{})\s*$")
 EXPLAINED_INSIDE = Cue(r"where|with|for", r"wobei|mit")
 SEQUEL = Cue(r"sol(?:ution|n)?s?|ans(?:wer)?s?|proof|hint|explanation", r"l\w{1,2}sung|beweis", r"^(?:{})$")

@@ -185,7 +185,7 @@ def declaration(statement: Statement, following: Statement | None, formula: Form
 
 def _introduces(formula: Formula) -> bool:
     lead, trail = formula.lead, formula.trail
-    is_hypothesis = (cues.HYPOTHESIS(lead) or lead.rstrip().endswith("where")) and cues.IS(trail)
+    is_hypothesis = (cues.HYPOTHESIS(lead) or cues.WHERE(lead)) and cues.IS(trail)
     return not formula.display and bool(is_hypothesis or cues.INTRODUCED(lead) or cues.DECLARED(trail))
 
 

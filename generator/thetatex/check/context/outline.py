@@ -74,17 +74,23 @@ def _numbers(block: list[tuple[Statement, Usage, StatementOutline]]) -> frozense
 def _of_passage(passage: Passage, seconds: float) -> PassageOutline:
     formula = passage.formula
 
-    def read() -> object:
+    outlines: list[StatementOutline] = []
+
+    def read() -> None:
         if formula.problem:
             raise UnreadableError(formula.problem)
-        return passage.statements
+        statements = passage.statements
+        outlines.extend(map(_of_statement, statements, passage.usages, [*statements[1:], None], repeat(formula)))
 
     passage.failure = guarding.attempt(read, seconds, "reading it", (passage.section.number, passage.number))
-    statements = passage.statements
-    outlines = tuple(map(_of_statement, statements, passage.usages, [*statements[1:], None], repeat(formula)))
+    if passage.failure:
+        outlines.clear()
+        passage.drop_trees()
     count = formula.after.lstrip(" ,.").partition(". ")[0].count(MATHS) if cues.EXPLAINED(formula.after) else 0
     is_inside = bool(cues.EXPLAINED_INSIDE(passage.remarks))
-    return PassageOutline(outlines, passage.failure, tuple(formula.labels), formula.lead.count(MATHS), count, is_inside)
+    return PassageOutline(
+        tuple(outlines), passage.failure, tuple(formula.labels), formula.lead.count(MATHS), count, is_inside
+    )
 
 
 def _of_statement(

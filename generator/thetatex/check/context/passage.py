@@ -72,8 +72,21 @@ class Passage:
     @property
     def statements(self) -> list[Statement]:
         if self.trees is None:
-            self.trees = [] if self.failure else self._read()
-        return self.trees
+            # In a loop, since hundreds of displays may continue each other.
+            unread = [self]
+            while (previous := unread[-1]._adjacent) and previous.trees is None:
+                unread.append(previous)
+            for passage in reversed(unread):
+                passage.trees = [] if passage.failure else passage._read()
+        return self.trees or []
+
+    @property
+    def _adjacent(self) -> "Passage | None":
+        """The display just before this one."""
+        previous = self.section.passages[self.number - 1] if self.number and self.formula.display else None
+        return (
+            previous if previous and previous.formula.display and self.formula.before.rstrip()[-1:] == MATHS else None
+        )
 
     @property
     def usages(self) -> list[Usage]:
@@ -86,12 +99,8 @@ class Passage:
 
     def _read(self) -> list[Statement]:
         """A display that starts with = goes on from the display just before it."""
-        formula = self.formula
-        statements = read_statements(formula.tokens, formula.environment)
-        if not (self.number and formula.display and statements and statements[0].sides[0] is None):
-            return statements
-        previous = self.section.passages[self.number - 1]
-        if previous.formula.display and formula.before.rstrip().endswith(MATHS) and previous.statements:
+        statements = read_statements(self.formula.tokens, self.formula.environment)
+        if statements and statements[0].sides[0] is None and (previous := self._adjacent) and previous.statements:
             last = next((side for side in reversed(previous.statements[-1].sides[-2:]) if side is not None), None)
             statements[0].sides[0] = last if last is not None and not last.contains(Dots) else None
         return statements

@@ -190,7 +190,9 @@ class Scope:
             return self._commutators.get(key, [])
         if kind == "base":
             return [binding for name, each in self._history.items() if name.base == key for binding in each]
-        return [equation for equation, confined in self._metric_equations if confined in (None, section)]
+        if kind == "metric equations":
+            return [equation for equation, confined in self._metric_equations if confined in (None, section)]
+        raise NotImplementedError(f"a question of the kind {kind} has no answer")
 
     def _ask(self, kind: str, key: Any, section: int | None = None) -> list[Any]:
         self.trace.questions.add((kind, key, section))

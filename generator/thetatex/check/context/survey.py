@@ -1,4 +1,4 @@
-"""The first pass over a document: every statement gets its context. It needs the outlines, and no tree."""
+"""Every statement of a document gets its context. It needs the outlines, and no tree."""
 
 from collections.abc import Sequence
 from itertools import takewhile
@@ -66,7 +66,8 @@ class Survey:
 
     def _cite(self) -> None:
         """What a sentence cites by its label holds for the formula that the sentence leads to."""
-        labelled = {label: passage for passage, outline in self._outlines.items() for label in outline.labels}
+        believed = (pair for pair in self._outlines.items() if pair[0] not in self._muted)
+        labelled = {label: passage for passage, outline in believed for label in outline.labels}
         for passage, contexts in self.contexts.items():
             cited = [c for label in passage.formula.cites if label in labelled for c in self.contexts[labelled[label]]]
             for context in contexts if cited else ():
@@ -80,7 +81,7 @@ class Survey:
             self.scope.mention(name, context.moment)
         for pair in () if is_muted else statement.commutators:
             self.scope.add_commutator(frozenset(pair), context)
-        for equation in statement.metric_equations:
+        for equation in () if is_muted else statement.metric_equations:
             self.scope.add_metric_equation(equation, context.moment)
         for each in statement.definitions:
             if not (each.unless_valued and self._is_known(each.unless_valued, context, needs_value=True)):

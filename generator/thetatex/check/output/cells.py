@@ -46,6 +46,7 @@ def _reworded(text: str, notebook: Notebook) -> str:
         place = notebook.place(notebook.offset(max(1, int(match[1]))))
         return f"line {place.cell_line} of cell {place.cell}"
 
+    text = re.sub(r"\blines (\d{1,9}) and (\d{1,9})\b", r"line \1 and line \2", text)
     return re.sub(r"\bline (\d{1,9})\b", in_cell, text)
 
 

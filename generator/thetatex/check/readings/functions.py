@@ -122,7 +122,7 @@ def _matched(pattern: tuple[Value, ...], arguments: list[Value]) -> dict[sp.Symb
         raise UnreadableError("its arguments are not those of its definition")
     if all(entry.is_Symbol for entry in formal):
         return dict(zip(formal, actual))
-    x = next((s for s in formal[0].free_symbols if s.name in ("x", "t", "z")), None)
+    x = next((s for name in "xtz" for s in formal[0].free_symbols if s.name == name), None)
     if len(formal) > 1 or x is None or not (formal[0].is_polynomial(x) and actual[0].is_polynomial(x)):
         raise UnreadableError("its definition has no plain parameters")
     letters, numbers = (sp.Poly(each[0], x).all_coeffs()[::-1] for each in (formal, actual))

@@ -19,7 +19,7 @@ from thetatex.reader.syntax.nodes import Applied, Brackets, Letter, Matrix, Node
 from thetatex.reader.values.assumptions import Assumption, Doubt, Risk
 from thetatex.reader.values.kinds import Array, Identity, Operator, Quantity, Value
 
-_DEEPEST = 12  # definitions that rest on each other and are not yet known
+_DEEP, _DEEPEST = 6, 12  # definitions that rest on each other and are not yet known
 
 
 @dataclass(frozen=True)
@@ -55,10 +55,24 @@ class Meanings:
             self._known[binding] = unknown = Meaning(is_object=_is_object(binding))
             self._depth += 1
             try:
+                # Oldest first, a long chain needs no depth, and its values do not depend on which was asked for first.
+                for earlier in self._unknown_before(binding) if self._depth == _DEEP else ():
+                    self.of(earlier)
                 self._known[binding] = (self._depth <= _DEEPEST and self._compute(binding)) or unknown
             finally:
                 self._depth -= 1
         return self._known[binding]
+
+    def _unknown_before(self, binding: Binding) -> list[Binding]:
+        """The trusted definitions that it rests on, directly or not."""
+        waiting, found = [binding], set[Binding]()
+        for each in waiting:
+            for name in (name for side in each.sides for name in side.names()):
+                known = each.context.lookup(name)
+                if known and known.trust and known.binding not in self._known and known.binding not in found:
+                    found.add(known.binding)
+                    waiting.append(known.binding)
+        return sorted(waiting[1:], key=lambda each: each.moment.time)
 
     def _compute(self, binding: Binding) -> Meaning | None:
         if not binding.has_sides:

@@ -182,7 +182,9 @@ class Usage:
     def is_tiny(self) -> bool:
         """As in π² = 1 or i = i*, where the letter is hardly the constant."""
         is_short = sum(map(size, self.sides)) <= 3 or (len(self.sides) > 2 and max(map(size, self.sides)) <= 2)
-        return is_short and not self.has_matrix and all(number.digits in "012" for number in self._all(Number))
+        return (
+            is_short and not self.has_matrix and all(number.digits in ("0", "1", "2") for number in self._all(Number))
+        )
 
     @cached_property
     def numbers(self) -> set[Name]:

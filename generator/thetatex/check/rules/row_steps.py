@@ -56,7 +56,9 @@ def _step(link: Link) -> tuple[Context, Node, Node] | None:
     if link.number or link.relation or not (context.statement.after_arrow and before and link.left):
         return None
     last = before.statement.sides[-1]
-    is_adjacent = before.passage is context.passage or before.passage.formula is context.passage.formula.previous
+    is_adjacent = (
+        before.passage.section is context.passage.section and context.passage.number - before.passage.number < 2
+    )
     return (before, last, link.left) if last and is_adjacent else None
 
 

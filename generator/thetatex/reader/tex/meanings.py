@@ -6,7 +6,7 @@ from thetatex.reader import packages, vocabulary
 from thetatex.reader.packages.table import commands
 from thetatex.reader.tex.definitions import DEFINERS
 from thetatex.reader.tex.macros import Macro, tokens_of
-from thetatex.reader.tex.source import Token
+from thetatex.reader.tex.source import PARAGRAPH, Token
 from thetatex.reader.tex.stream import Stream
 
 # Classes redefine these in code that cannot be followed, and what they mean to a reader stays the same.
@@ -36,6 +36,8 @@ def _built_in() -> dict[str, Macro]:
             macros[name] = macros.get(other.text) or Macro([other], frozen=True)
         elif command in DEFINERS:
             macros.update(DEFINERS[command](stream))
+        elif command != PARAGRAPH:
+            raise ValueError(f"the macros of a package's table may only be definitions, and {command} is none")
     return macros
 
 

@@ -102,10 +102,6 @@ def part(name: str, x: Scalar) -> Scalar:
     return sp.re(x) if name == "Re" else sp.im(x)
 
 
-def is_function(name: str) -> bool:
-    return name in _FUNCTIONS
-
-
 def apply(name: str, x: Scalar) -> Scalar:
     exact, method = _FUNCTIONS[name]
     return getattr(x, method)() if is_ball(x) else exact(x)
