@@ -109,3 +109,18 @@ def test_an_ignored_formula_is_no_ground_for_blame(verdict, text):
 def test_labels_may_have_spaces_between_them():
     document = read_document(Source(Text(r"By \cref{a, b}, $x$"), "a.tex"))
     assert document.formulas[0].cites == ["a", "b"]
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (r"\sum_{k=1}^{200} 2^k = 2^{201} - 2", "verified"),
+        (r"\sum_{k=1}^{200} 2^k = 2^{201} - 1", "wrong"),
+        (r"\sum_{k=0}^{120} \binom{120}{k} = 2^{120} + 1", "wrong"),
+        (r"\sum_{k=1}^{150} k^{30} = \sum_{k=2}^{150} k^{30}", "wrong"),
+        (r"\prod_{k=1}^{90} k = 90! + 1", "wrong"),
+        (r"\sum_{k=1}^{\infty} 2^{-k} = 1", "verified"),
+    ],
+)
+def test_a_long_finite_sum_is_compared_exactly(verdict, text, expected):
+    assert verdict(rf"\[ {text} \]") == expected

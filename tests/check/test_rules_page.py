@@ -10,7 +10,7 @@ from thetatex.check.rules import rules
 PAGE = Path(__file__).parents[2] / "docs/rules.md"
 OPENING = """# Rules
 
-Each result has the code of the rule that gave it. Under each rule stands a text that it verifies, and then that text
+Each result has the code of the rule that gave it. Under a rule stands a text that it verifies, if it can, and then one
 with a slip, which is `wrong`. `tests/check/test_rules_page.py` generates this page from the rules and their fixtures.
 """
 

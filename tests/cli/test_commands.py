@@ -109,3 +109,8 @@ main()
 def test_an_interrupt_that_lands_in_a_finaliser_still_stops_the_command():
     outcome = subprocess.run([sys.executable, "-c", INTERRUPTED_IN_A_FINALISER, "work"], capture_output=True, text=True)
     assert (outcome.returncode, outcome.stderr) == (130, "thetatex: interrupted\n")
+
+
+def test_an_output_is_not_given_the_name_of_another_format(run):
+    assert run("show", "spectrum(2)", "-o", "a.png").is_refusal("a.png", ".pdf")
+    assert run("build", "main.tex", "--bundle", "a.zip").is_refusal("a.zip", ".tar.gz")

@@ -2,11 +2,12 @@
 
 import zlib
 from collections.abc import Iterator
+from functools import lru_cache
 
 import flint
 import sympy as sp
 
-from thetatex.algebra.balls import BINDERS, Point, ball, excludes_zero
+from thetatex.algebra.balls import BINDERS, LONGEST_SUM, Point, ball, excludes_zero
 from thetatex.algebra.ring import Ring
 
 _SPECIAL = (
@@ -27,6 +28,31 @@ _POINTS, _TRIED, _MOST_DIVERGENT = 3, 7, 4
 
 def is_analytic(expression: sp.Basic) -> bool:
     return bool(expression.has(*BINDERS, *_SPECIAL))
+
+
+def written_out(expression: sp.Expr) -> sp.Expr:
+    """With its finite sums and products of rational terms computed. In 30 digits of 2²⁰⁰ a missing 1 would not show.
+
+    >>> k = sp.Symbol("k", integer=True)
+    >>> written_out(sp.Sum(2**k, (k, 1, 200)) - 2**201)
+    -2
+    """
+    found = () if expression.is_Atom else expression.atoms(sp.Sum, sp.Product)
+    return expression.xreplace({each: _term_by_term(each) for each in found}) if found else expression
+
+
+@lru_cache(maxsize=64)
+def _term_by_term(total: sp.Expr) -> sp.Expr:
+    (index, low, high), *others = total.limits
+    if others or not (low.is_Integer and high.is_Integer and 0 <= high - low < LONGEST_SUM):
+        return total
+    terms = []
+    for n in range(low, high + 1):
+        term = total.function.xreplace({index: sp.Integer(n)})
+        if not (term.is_Rational or (term.is_polynomial() and not term.has(sp.Function, *BINDERS))):
+            return total
+        terms.append(term)
+    return sp.Add(*terms) if isinstance(total, sp.Sum) else sp.Mul(*terms)
 
 
 def vanishes_formally(expression: sp.Expr) -> bool:

@@ -24,7 +24,7 @@ _METHODS = {
     sp.legendre: "legendre_p", sp.laguerre: "laguerre_l", sp.chebyshevt: "chebyshev_t",
 }  # fmt: skip
 BINDERS = (sp.Integral, sp.Sum, sp.Product, sp.Limit)
-_LONGEST_SUM = 3000
+LONGEST_SUM = 3000
 _BINDER_BITS, _LIMIT_BITS = 900, 6000  # for the cancellation in an extrapolation, and close to a pole
 
 
@@ -73,7 +73,7 @@ def _applied(expression: sp.Expr, values: Sequence[Ball]) -> Ball:
         return flint.acb(values[0].real if isinstance(expression, sp.re) else values[0].imag)
     if expression.func in _METHODS:
         return getattr(values[-1], _METHODS[expression.func])(*values[:-1])
-    if isinstance(expression, sp.factorial2) and (n := values[0].unique_fmpz()) is not None and -2 < n < _LONGEST_SUM:
+    if isinstance(expression, sp.factorial2) and (n := values[0].unique_fmpz()) is not None and -2 < n < LONGEST_SUM:
         return flint.acb(prod(range(int(n), 0, -2)))
     return numerics.NAN
 
@@ -106,7 +106,7 @@ def _bound(expression: sp.Expr, point: Point) -> Ball:
 
 def _indexed(f: Callable[[Ball], Ball], low: "Ball | int", high: "Ball | int", is_sum: bool) -> Ball:
     first, last = (None if isinstance(end, int) or not end.is_exact() else end.unique_fmpz() for end in (low, high))
-    if first is not None and last is not None and -1 <= last - first < _LONGEST_SUM:
+    if first is not None and last is not None and -1 <= last - first < LONGEST_SUM:
         terms = (f(flint.acb(n)) for n in range(int(first), int(last) + 1))
         return sum(terms, flint.acb(0)) if is_sum else prod(terms, start=flint.acb(1))
     if not (is_sum and isinstance(high, int) and high == 1):

@@ -35,7 +35,7 @@ ENGINE = click.option(
     type=click.Choice(ENGINES),
     default="auto",
     envvar="THETATEX_ENGINE",
-    help="The TeX engine. auto takes the first of these that is installed.",
+    help="The TeX engine. auto takes that of a `% !TEX program` line, or else the first that is installed.",
 )
 TEMPLATES = click.option(
     "--templates", type=PATH, metavar="DIR", help="A folder of templates that override the built-in ones."
@@ -48,7 +48,7 @@ OBJECTS = click.option(
 )
 FORCE = click.option("--force", is_flag=True, help="Replace files that thetatex did not write; a copy of each is kept.")
 ALLOW_OUTSIDE = click.option(
-    "--allow-outside", is_flag=True, help="Follow includes that leave the manuscript's folder."
+    "--allow-outside", is_flag=True, help="Read includes and models outside the manuscript's folder."
 )
 
 

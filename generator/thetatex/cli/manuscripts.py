@@ -82,6 +82,8 @@ def build(
         raise InputError(
             f"--bundle needs one finished PDF, so it cannot be combined with {'--watch' if watch else '--no-pdf'}"
         )
+    if archive and archive.suffix.lower() == ".zip":
+        raise InputError("a bundle is a gzipped tar archive; let its name end in .tar.gz", str(archive))
     manuscript = Manuscript(file, Options(**options), output)
     if watch:
         _watch(lambda: Manuscript(file, Options(**options), output), file, check_formulas)

@@ -10,6 +10,7 @@ from thetatex.errors import InputError
 from thetatex.models import DEFAULT_MODEL
 
 _FORMATS = ("latex", "json", "text", "csv", "mathematica", "maple")
+_PICTURES = (".png", ".jpg", ".jpeg", ".svg", ".eps")
 _MODEL = common.model_option(DEFAULT_MODEL, f"The default is {DEFAULT_MODEL}.")
 
 
@@ -58,6 +59,8 @@ def show(
     read = [*(path for name in {"", *call.models} for path in shelf.files(name)), *filter(None, [objects])]
     if output is not None and output.resolve() in map(Path.resolve, read):
         raise InputError("the output would replace the model", str(output))
+    if output is not None and output.suffix.lower() in _PICTURES:
+        raise InputError("a plot is written as a PDF, so the name must end in .pdf", str(output))
     if output is not None and output.suffix.lower() == ".pdf":
         content, notes = workers.run(showing.as_pdf, origin, call)
     else:

@@ -122,6 +122,8 @@ def _evaluated(claim: Claim, reading: Reading, sides: list[Side]) -> Attempt:
 
 
 def _decided(claim: Claim, attempt: Attempt) -> Attempt:
+    if claim.interpreter.usage.counted:
+        attempt = replace(attempt, pairs=[pair.written_out for pair in attempt.pairs])
     differing, domain = domains.decide(attempt.pairs, claim.interpreter)
     decimals = [number for side in claim.sides for number in rounding.decimals_in(side)]
     is_incomputable = differing is None and any(pair.difference.has(*BINDERS) for pair in attempt.pairs)

@@ -31,6 +31,10 @@ class Pair(NamedTuple):
     def atomised(self) -> "Pair":
         return Pair(self.entry, atomised(self.left), atomised(self.right))
 
+    @property
+    def written_out(self) -> "Pair":
+        return Pair(self.entry, analysis.written_out(self.left), analysis.written_out(self.right))
+
     def xreplace(self, values: dict[sp.Symbol, sp.Expr]) -> "Pair":
         return Pair(self.entry, self.left.xreplace(values), self.right.xreplace(values)) if values else self
 
@@ -64,7 +68,7 @@ def _symbol_for(atom: sp.Expr) -> sp.Symbol:
 
 def is_zero(expression: sp.Expr) -> bool | None:
     """For every choice of its signs."""
-    expression = atomised(expression)
+    expression = analysis.written_out(atomised(expression))
     if expression.has(sp.re, sp.im):
         expression = expression.replace(sp.re, lambda z: (z + z.conjugate()) / 2)
         expression = expression.replace(sp.im, lambda z: (z - z.conjugate()) / (2 * sp.I))

@@ -77,12 +77,15 @@ def condition(differences: Sequence[sp.Expr]) -> str:
         return "it does not hold as read, whatever its letters are"
     if sum(map(_parts, differences[:4])) > 2 * _LONGEST_CONDITION:
         return "it holds only for special values of its letters"
-    shown = (
+    spelled = (
         latex(-d if d.could_extract_minus_sign() else d, _LONGEST_CONDITION // 4)
         for d in map(atomised, differences[:4])
     )
+    shown = list(dict.fromkeys(spelled))
+    if any(text.isdigit() for text in shown):
+        return "it does not hold as read, whatever its letters are"
     rest = " and more" if len(differences) > 4 else ""
-    return "it holds only if " + " and ".join(f"{each} = 0" for each in dict.fromkeys(shown)) + rest
+    return "it holds only if " + " and ".join(f"{each} = 0" for each in shown) + rest
 
 
 def cells_of(side: Node) -> dict[Place, Node]:
