@@ -156,6 +156,9 @@ def check_files(
     """
     from thetatex.check import running
 
+    for name, given in (*(("a path", path) for path in paths), ("model", model or ""), ("baseline", baseline or "")):
+        if not isinstance(given, str | os.PathLike):
+            raise InputError(f"{name} must be a string or a Path, not a {type(given).__name__}")
     settings = running.Settings(
         None if model is None else os.fspath(model),
         list(map(Path, [preambles] if isinstance(preambles, str | os.PathLike) else preambles)),

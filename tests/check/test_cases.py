@@ -124,3 +124,8 @@ def test_labels_may_have_spaces_between_them():
 )
 def test_a_long_finite_sum_is_compared_exactly(verdict, text, expected):
     assert verdict(rf"\[ {text} \]") == expected
+
+
+def test_a_factor_i_does_not_stand_in_for_orthogonality(verdict):
+    text = r"\[ \|\mathbf u-\mathbf v\|^2+\|\mathbf v\|^2=\|(\mathbf u-\mathbf v)+\mathbf v\|^2 \]"
+    assert verdict(text) == "conditional"

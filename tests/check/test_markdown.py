@@ -213,3 +213,9 @@ def test_a_quotation_is_mended(run):
 def test_a_bad_notebook_gets_one_line(run, text, cause):
     Path("a.ipynb").write_text(text)
     assert run("check", "a.ipynb").is_refusal(cause)
+
+
+@pytest.mark.parametrize("directive", ["{figure} a.png", "{tab-item} One", "{list-table}", "{grid-item-card}"])
+def test_captions_and_cards_are_prose(folder, directive):
+    (folder / "a.md").write_text(f"```{directive}\nSo $2+3=6$.\n```\n")
+    assert [result.verdict for result in thetatex.check_files("a.md")] == ["wrong"]

@@ -114,3 +114,7 @@ def test_an_interrupt_that_lands_in_a_finaliser_still_stops_the_command():
 def test_an_output_is_not_given_the_name_of_another_format(run):
     assert run("show", "spectrum(2)", "-o", "a.png").is_refusal("a.png", ".pdf")
     assert run("build", "main.tex", "--bundle", "a.zip").is_refusal("a.zip", ".tar.gz")
+
+
+def test_verify_says_where_it_stops_with_spins(run):
+    assert "no more than 3 spins" in run("verify", "--model", "ising", "--up-to", 5).err

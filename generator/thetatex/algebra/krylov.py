@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple, TypeAlias
 
+from thetatex.algebra import general
 from thetatex.algebra.determinants import leading_polynomials
 from thetatex.algebra.linear import Elimination, Row, without_common_factor
 from thetatex.algebra.memo import Memo
@@ -22,6 +23,8 @@ Combination: TypeAlias = dict[Power, Poly]
 def solve(residual: Residual, elimination: Elimination) -> list[Table]:
     ring, N = residual.pool.ring, residual.N
     span = _Span(residual)
+    if 2 * len(span.seeds) > N:  # as for a triangular H; then all entries of a Hermitian X are fewer unknowns
+        return general.solve(residual, elimination)
     own = Elimination(ring)
     solutions = own.null_space(_equations(span), 2 * N * len(span.seeds))
     filling = _Filling(residual, span)

@@ -15,6 +15,7 @@ from thetatex.algebra.ring import Poly, Ring
 
 Row: TypeAlias = dict[int, Poly]
 _PRIME = 2**61 - 1
+_LARGEST_FORECAST = 4_000_000  # entries, since it is dense
 
 
 def without_common_factor(polynomials: Sequence[Poly], bound: Poly) -> tuple[Poly, list[Poly]]:
@@ -60,22 +61,28 @@ def rank(vectors: Sequence[Sequence[sp.Expr]]) -> int:
     return len(Elimination(ring).echelon(dict(enumerate(row)) for row in parts))
 
 
-def _pivot_columns(rows: list[list[int]]) -> list[int]:
-    reduced, count = flint.nmod_mat(rows, _PRIME).rref()
-    return [next(k for k, number in enumerate(row) if number) for row in reduced.tolist()[:count]]
+def _pivot_columns(matrix: Any) -> list[int]:
+    reduced, count = matrix.rref()
+    columns: list[int] = []
+    for k in range(matrix.ncols()):
+        if len(columns) < count and reduced[len(columns), k]:
+            columns.append(k)
+    return columns
 
 
 def _forecast(ring: Ring, equations: list[Row], unknowns: int) -> tuple[list[Row], set[int]]:
     """The simplest independent equations, and the last unknowns that they determine, at one point modulo a prime."""
+    if not 0 < len(equations) * unknowns <= _LARGEST_FORECAST:
+        return equations, set()
     point = [pow(3, 5**k + 100, 1009) + 2 for k in range(ring.context.nvars())]
     ordered = sorted(equations, key=lambda row: (max(v.total_degree() for v in row.values()), _terms(row)))
-    numbers = [[0] * unknowns for _ in ordered]
-    for line, row in zip(numbers, ordered):
+    matrix = flint.nmod_mat(len(ordered), unknowns, _PRIME)
+    for i, row in enumerate(ordered):
         for column, value in row.items():
             number = value(*point)
-            line[-1 - column] = int(number.p * pow(int(number.q), _PRIME - 2, _PRIME) % _PRIME)
-    needed = [ordered[k] for k in _pivot_columns(list(map(list, zip(*numbers))))]
-    return needed, {unknowns - 1 - k for k in _pivot_columns(numbers)}
+            matrix[i, unknowns - 1 - column] = int(number.p * pow(int(number.q), _PRIME - 2, _PRIME) % _PRIME)
+    needed = [ordered[k] for k in _pivot_columns(matrix.transpose())]
+    return needed, {unknowns - 1 - k for k in _pivot_columns(matrix)}
 
 
 def _terms(row: Row) -> int:
@@ -100,7 +107,7 @@ class Elimination:
         rests on it: an equation that the result does not satisfy is taken in after all.
         """
         equations = _without_zeros(equations)
-        needed, determined = _forecast(self.ring, equations, unknowns) if equations else ([], set())
+        needed, determined = _forecast(self.ring, equations, unknowns)
         pivots = self._reduce(needed, determined)
         basis = self._free_solutions(pivots, unknowns)
         if missed := [row for row in equations if not all(self._solves(solution, row) for solution in basis)]:

@@ -88,6 +88,8 @@ def verify(model: str, up_to: int, seconds: float) -> int:
     for outcome in outcomes:
         sizes = ", ".join(map(str, outcome.failed)) or outcome.sizes
         click.echo(f"{'FAILED' if outcome.failed else 'ok':8}{outcome.claim} (N = {sizes})")
+    if loaded.has_spins and up_to > verification.MOST_SPINS:
+        common.note(f"no more than {verification.MOST_SPINS} spins are verified")
     return int(any(outcome.failed for outcome in outcomes))
 
 

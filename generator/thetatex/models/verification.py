@@ -10,7 +10,7 @@ from thetatex.workers import Worker
 
 LARGEST = limits.SOLVE_SIZE
 
-_MOST_STATES = 8  # of spins; the solver is slow beyond
+MOST_SPINS = 3  # elimination in all unknowns is slow beyond
 
 
 @dataclass
@@ -28,9 +28,7 @@ class Outcome:
 def verify(model: Model, up_to: int, progress: Callable[[Sequence[int]], Iterable[int]] = iter) -> list[Outcome]:
     if not 1 <= up_to <= LARGEST:
         raise InputError(f"the largest N must be from 1 to {LARGEST}, not {up_to}")
-    sizes = [
-        N for N in range(1, up_to + 1) if model.allows(N) and model.order(N) <= (_MOST_STATES if model.has_spins else N)
-    ]
+    sizes = [N for N in range(1, 1 + (min(up_to, MOST_SPINS) if model.has_spins else up_to)) if model.allows(N)]
     if not sizes:
         raise InputError(f"the model {model.name} has no size up to {up_to}")
     while len(sizes) > 1 and not _has_room(model, sizes[0]):

@@ -33,9 +33,12 @@ def edits(side: Node, everything: Sequence[Node]) -> Iterator[Edit]:
     """`everything` are all trees of the claim. No edit brings in a letter, or takes the last use of one away."""
     counts = Counter(name for tree in everything for name in tree.names())
     letters = {node.name: node for tree in everything for node in tree.walk() if isinstance(node, Letter)}
+    # Under a modulus an i makes real terms orthogonal, which would mend any theorem that assumes them to be.
+    bars = (node for node in side.descendants() if isinstance(node, nodes.Bars) and Name("i") not in counts)
+    real = {part for node in bars for part in node.descendants()}
     for node, parent in _with_parents(side, None):
         if _is_term(node, parent):
-            yield from _of_term(node, parent)
+            yield from _of_term(node, parent, may_lack_i=node not in real)
         if isinstance(node, Number):
             yield from _of_number(node)
         elif isinstance(node, Letter) and counts[node.name] > 1 and node.name.letter != "I":
@@ -58,7 +61,7 @@ def _is_term(node: Node, parent: Node | None) -> bool:
     return (is_whole or is_exponent) and not isinstance(node, nodes.Blank | nodes.Dots)
 
 
-def _of_term(node: Node, parent: Node | None) -> Iterator[Edit]:
+def _of_term(node: Node, parent: Node | None, may_lack_i: bool) -> Iterator[Edit]:
     span, body = node.span, node.operand if isinstance(node, Signed) else node
     text = f"({text_of(body)})" if isinstance(body, Sum) else text_of(body)
     is_first = not isinstance(parent, Sum) or node is parent.children[0]
@@ -70,7 +73,7 @@ def _of_term(node: Node, parent: Node | None) -> Iterator[Edit]:
         dot = r"\cdot " if text[:1].isdigit() else ""
         yield Edit(body, Product(span, (two, body)), f"2{dot}{text}", "a factor", 3)
         yield Edit(body, nodes.Fraction(span, (body, two)), rf"\frac{{{text}}}{{2}}", "a factor", 3)
-        if Name("i") not in body.names():
+        if may_lack_i and Name("i") not in body.names():
             yield Edit(body, Product(span, (Letter(span, (), Name("i")), body)), f"i {text}", "a factor", 3)
 
 

@@ -18,7 +18,8 @@ _DIRECTIVE = re.compile(r"\{(?:prf:)?([\w=-]+)")
 _PROSE = re.compile(
     r"admonition|attention|caution|danger|error|hint|important|note|seealso|tip|warning|margin|sidebar|dropdown|toggle"
     r"|theorem|lemma|corollary|proposition|conjecture|definition|example|exercise|solution|proof|remark|observation"
-    r"|property|axiom|=latex|=tex"
+    r"|figure(?:-md)?|(?:list-)?table|tab-(?:set|item)|card|grid(?:-item(?:-card)?)?|div|topic|epigraph|glossary"
+    r"|property|axiom|assumption|algorithm|criterion|=latex|=tex"
 )
 _OTHER_FILE = re.compile(r"\{include\}|\{r\b.*\bchild\s*=")
 _BOX = re.compile(r"\[[ xX]\] ")
