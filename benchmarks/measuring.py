@@ -1,6 +1,5 @@
 """The time and the peak memory of commands, and the rows that compare them."""
 
-import hashlib
 import os
 import subprocess
 import sys
@@ -27,7 +26,7 @@ class Command(NamedTuple):
 class Cost(NamedTuple):
     seconds: float
     megabytes: float
-    output: str  # a digest
+    output: bytes
 
     def __str__(self) -> str:
         return f"{self.seconds:.2f} s, {self.megabytes:.0f} MB"
@@ -74,7 +73,7 @@ def once(command: Command) -> Cost:
         printed = output.read()
     largest = usage.ru_maxrss / (2**10 if sys.platform == "darwin" else 1)
     seconds = float(printed) if command.times_itself else seconds
-    return Cost(seconds, max(largest, *sizes) / 2**10, hashlib.sha256(printed).hexdigest())
+    return Cost(seconds, max(largest, *sizes) / 2**10, printed)
 
 
 def side_by_side(*commands: Command, enough: float = ENOUGH_SECONDS) -> list[Cost]:

@@ -1,13 +1,17 @@
 """Against the first release: the metrics of an H that is no chain, and the check of a whole book."""
 
+import ast
 import compileall
 import io
+import json
+import operator
 import os
 import random
 import subprocess
 import sys
 import tarfile
 import tomllib
+import zlib
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -15,6 +19,8 @@ from benchmarks.accuracy import Bench
 from benchmarks.measuring import Command, faster, in_both, once, side_by_side, skipped, thetatex
 
 RELEASE, BOOK, EDITS = "7897d63", "rbeezer/fcla", 7
+PRIME = 998_244_353  # 3 generates its units
+OPERATIONS = {ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, ast.Pow: operator.pow}
 MODELS = (
     ("five bands, two parameters, N = 10", "five-bands-real", 10, "30, at least 10"),
     ("the same, complex", "five-bands-complex", 10, "30, at least 10"),
@@ -35,11 +41,30 @@ def unpacked(folder: Path) -> dict[str, str] | None:
     return {"PYTHONPATH": str(folder / "generator")}
 
 
+def value(node: ast.expr) -> int:
+    """Modulo a prime, with a number for each name. The first release did not take a common i out of a sum."""
+    match node:
+        case ast.Constant(int(number)):
+            return number
+        case ast.Name(name):
+            return pow(3, (PRIME - 1) // 4, PRIME) if name == "I" else zlib.crc32(name.encode())
+        case ast.UnaryOp(ast.USub(), operand):
+            return -value(operand) % PRIME
+        case ast.BinOp(left, operation, right):
+            return OPERATIONS[type(operation)](value(left), value(right)) % PRIME
+    raise ValueError(ast.dump(node))
+
+
+def values(output: bytes) -> list[int]:
+    entries = (entry.replace("lambda", "lambda_") for row in json.loads(output)["entries"] for entry in row)
+    return [value(ast.parse(entry, mode="eval").body) for entry in entries]
+
+
 def metrics(release: dict[str, str]) -> Iterator[str]:
     for work, name, N, target in MODELS:
         call = ["show", f"Theta({N})", "--model", f"benchmarks/models/{name}.toml", "--format", "json"]
         own, old = side_by_side(thetatex(*call, "--time-limit", 900), thetatex(*call, "--time-limit", 900, **release))
-        if own.output != old.output:
+        if values(own.output) != values(old.output):
             sys.exit(f"failed: the metrics of {name} are not those of the release")
         yield faster(f"all metrics: {work}", own, old, target)
 

@@ -6,11 +6,12 @@ from typing import Any, TypeAlias
 
 import sympy as sp
 
-from thetatex.algebra.linear import rational_content
+from thetatex.algebra.linear import exact_quotient, rational_content
 from thetatex.algebra.ring import Poly, Ring
 
 Factorisation: TypeAlias = tuple[Any, list[tuple[Poly, int]]]
 _LONG = 24  # terms
+_MOST_SUSPECTS = 16
 
 
 def tidy(expression: sp.Expr) -> sp.Expr:
@@ -35,8 +36,11 @@ def quotient(ring: Ring, top: Poly, bottom: Poly) -> sp.Expr:
     return factored(ring, top) / factored(ring, bottom)
 
 
-def _factorisation(polynomial: Poly) -> Factorisation:
-    """As FLINT's. A long entry is mostly short factors and perhaps one irreducible, which is quicker to confirm."""
+def _factorisation(polynomial: Poly, suspects: list[Poly] | None = None) -> Factorisation:
+    """As FLINT's. A long entry is mostly short factors and perhaps one irreducible, which is quicker to confirm.
+
+    `suspects` are irreducible factors that other entries had. They are tried first, and new ones join them.
+    """
     degrees = polynomial.degrees()
     used = [k for k, degree in enumerate(degrees) if degree > 0]
     if len(polynomial) <= _LONG or len(used) < 2:
@@ -47,12 +51,24 @@ def _factorisation(polynomial: Poly) -> Factorisation:
     if without is None or alone is None:
         return tuple(polynomial.factor())
     rest = polynomial / (without * alone)
-    if _is_irreducible(rest, main, others):
-        last: Factorisation = (scale := rational_content([rest])), [(rest / scale, 1)]
-    else:
-        last = rest.factor()
-    numbers, found = zip(_factorisation(without), alone.factor(), last)
+    numbers, found = zip(_factorisation(without), alone.factor(), _of_rest(rest, main, others, suspects))
     return prod(numbers), [factor for each in found for factor in each]
+
+
+def _of_rest(rest: Poly, main: int, others: list[int], suspects: list[Poly] | None) -> Factorisation:
+    if _is_irreducible(rest, main, others):
+        return (scale := rational_content([rest])), [(rest / scale, 1)]
+    for suspect in suspects or ():
+        power = 0
+        while (quotient := exact_quotient(rest, suspect)) is not None:
+            rest, power = quotient, power + 1
+        if power:
+            number, found = _of_rest(rest, main, others, suspects)
+            return number, [(suspect, power), *found]
+    number, found = rest.factor()
+    if suspects is not None and len(suspects) < _MOST_SUSPECTS:
+        suspects += sorted((factor for factor, _ in found), key=len)[:-1]
+    return number, found
 
 
 def _at_numbers(polynomial: Poly, variables: list[int], start: int) -> Poly:
@@ -77,7 +93,7 @@ def irreducible_factors(polynomial: Poly) -> list[Poly]:
 
 
 def factored(ring: Ring, polynomial: Poly) -> sp.Expr:
-    number, found = _factorisation(polynomial)
+    number, found = _factorisation(polynomial, ring.common_factors)
     factors = []
     for factor, power in found:
         sign = lowest_sign(factor)

@@ -7,14 +7,14 @@ no seed lies in the span of the seeds before it, so the echelon form of the seed
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from thetatex.algebra import general
 from thetatex.algebra.determinants import leading_polynomials
 from thetatex.algebra.linear import Elimination, Row, without_common_factor
 from thetatex.algebra.memo import Memo
 from thetatex.algebra.residual import Residual, Table
-from thetatex.algebra.ring import Poly
+from thetatex.algebra.ring import Poly, lightest
 
 Power: TypeAlias = tuple[int, int]  # (a, m) stands for H^m e_a
 Combination: TypeAlias = dict[Power, Poly]
@@ -191,6 +191,7 @@ class _Filling:
 
     def __init__(self, residual: Residual, span: _Span):
         self._residual, self._span = residual, span
+        self._columns = [{i: lightest(value) for i, value in column.items()} for column in span.columns]
         self._steps: list[_Step] = []
         known = set(span.seeds)
         while len(known) < span.N:
@@ -207,7 +208,11 @@ class _Filling:
         row = min(set(range(self._span.N)) - known)
         divisor, combination = self._span.expanded((row, 0))
         return _Step(
-            row, divisor, None, ring.one, {power: ring.conjugate(value) for power, value in combination.items()}
+            row,
+            divisor,
+            None,
+            ring.one,
+            {power: lightest(ring.conjugate(value)) for power, value in combination.items()},
         )
 
     def table(self, seed_rows: dict[int, list[Poly]]) -> Table:
@@ -215,21 +220,21 @@ class _Filling:
         pool, N = self._residual.pool, self._span.N
         ring = pool.ring
 
-        def times_power(power: Power) -> list[Poly]:
+        def times_power(power: Power) -> list[Any]:
             site, m = power
             if not m:
-                return seed_rows[site]
+                return list(map(lightest, seed_rows[site]))
             row = images[site, m - 1]
-            return [ring.dot([row[i] for i in column], list(column.values())) for column in self._span.columns]
+            return [lightest(ring.light_dot(map(row.__getitem__, each), each.values())) for each in self._columns]
 
-        images: Memo[Power, list[Poly]] = Memo(times_power)
+        images: Memo[Power, list[Any]] = Memo(times_power)
         X = [list(map(pool.number, seed_rows[a])) if a in seed_rows else [0] * N for a in range(N)]
         unknown, scale = set(range(N)) - seed_rows.keys(), ring.one
         for step in self._steps:
             columns = sorted(unknown)
             if step.source is None:
                 weights, by_column = list(step.weights.values()), list(zip(*map(images.__getitem__, step.weights)))
-                values = [scale * ring.dot(weights, by_column[k]) for k in columns]
+                values = [scale * ring.light_dot(weights, by_column[k]) for k in columns]
             else:
                 sums = self._residual.row(X, step.source)
                 values = [ring.multiply(pool.values[sums[k]], step.cofactor) for k in columns]

@@ -27,7 +27,7 @@ def without_common_factor(polynomials: Sequence[Poly], bound: Poly) -> tuple[Pol
         if common.is_one():
             return common, list(polynomials)
         # A division is much cheaper than a gcd, and after the first few entries it nearly always succeeds.
-        if (quotient := _exact_quotient(polynomials[k], common)) is None:
+        if (quotient := exact_quotient(polynomials[k], common)) is None:
             smaller = common.gcd(polynomials[k])
             regained = common / smaller
             common, quotients = smaller, {n: value * regained for n, value in quotients.items()}
@@ -36,7 +36,7 @@ def without_common_factor(polynomials: Sequence[Poly], bound: Poly) -> tuple[Pol
     return common, [quotients.get(k, value) for k, value in enumerate(polynomials)]
 
 
-def _exact_quotient(top: Poly, bottom: Poly) -> Poly | None:
+def exact_quotient(top: Poly, bottom: Poly) -> Poly | None:
     try:
         return top / bottom
     except (DomainError, ZeroDivisionError):
@@ -110,7 +110,9 @@ class Elimination:
         needed, determined = _forecast(self.ring, equations, unknowns)
         pivots = self._reduce(needed, determined)
         basis = self._free_solutions(pivots, unknowns)
-        if missed := [row for row in equations if not all(self._solves(solution, row) for solution in basis)]:
+        used = set(map(id, needed))
+        others = (row for row in equations if id(row) not in used)
+        if missed := [row for row in others if not all(self._solves(solution, row) for solution in basis)]:
             basis = self._free_solutions(self._reduce([*pivots.values(), *missed], determined), unknowns)
         return self.echelon(basis)
 

@@ -7,10 +7,10 @@ numbers, and each distinct local sum is computed once. A whole row then costs on
 from collections.abc import Callable, Hashable, Sequence
 from itertools import compress, islice, repeat
 from operator import mul
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from thetatex.algebra.memo import Memo
-from thetatex.algebra.ring import Poly, Ring
+from thetatex.algebra.ring import Poly, Ring, lightest
 
 Table: TypeAlias = list[list[int]]
 
@@ -21,6 +21,7 @@ class Pool:
     def __init__(self, ring: Ring):
         self.ring = ring
         self.values: list[Poly] = []
+        self.light: list[Any] = []  # the same, for arithmetic
         self._buckets: dict[Hashable, list[int]] = {}
         self.number(ring.zero)
         self._products: Memo[int, Memo[int, int]] = Memo(
@@ -31,13 +32,14 @@ class Pool:
     def number(self, value: Poly) -> int:
         # FLINT's polynomials have no hash; their size and outer terms tell most of them apart.
         size = len(value)
-        ends = (value.monomial(0), value.coefficient(0), value.coefficient(size // 2)) if size else ()
+        ends = (value.monomial(0), value.coefficient(0).p, value.coefficient(size // 2).p) if size else ()
         bucket = self._buckets.setdefault((size, ends), [])
         for number in bucket:
             if self.values[number] == value:
                 return number
         bucket.append(len(self.values))
         self.values.append(value)
+        self.light.append(lightest(value))
         return bucket[-1]
 
     def mapping(self, function: Callable[[Poly], Poly]) -> Memo[int, int]:
@@ -76,8 +78,8 @@ class Residual:
             kinds.setdefault(tuple(pool.number(H[row, column]) for row in rows), len(kinds))
             for column, rows in enumerate(support)
         ]
-        self._left = [[pool.values[pool.conjugates[number]] for number in kind] for kind in kinds]
-        self._right = [[-pool.values[number] for number in kind] for kind in kinds]
+        self._left = [[pool.light[pool.conjugates[number]] for number in kind] for kind in kinds]
+        self._right = [[-pool.light[number] for number in kind] for kind in kinds]
         self._sums: Memo[tuple[int, ...], int] = Memo(self._local_sum)
 
     def row(self, X: Table, i: int, start: int = 0) -> list[int]:
@@ -91,8 +93,8 @@ class Residual:
         return not any(any(self.row(X, i, i if is_hermitian else 0)) for i in range(self.N))
 
     def _local_sum(self, key: tuple[int, ...]) -> int:
-        pool, total = self.pool, self.pool.values[0]
+        pool, total = self.pool, 0
         for weights, entries in ((self._left[key[0]], key[2:]), (self._right[key[1]], key[2 + self._width :])):
-            present = map(pool.values.__getitem__, filter(None, entries))
+            present = map(pool.light.__getitem__, filter(None, entries))
             total = sum(map(mul, compress(weights, entries), present), total)
-        return pool.number(pool.ring.reduce(total))
+        return pool.number(pool.ring.reduce(pool.ring.zero + total))

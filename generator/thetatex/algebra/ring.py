@@ -23,6 +23,11 @@ Poly: TypeAlias = Any  # flint.fmpq_mpoly
 Fraction: TypeAlias = tuple[Poly, Poly]
 
 
+def lightest(polynomial: Poly) -> Any:
+    """A constant as a number, which mixes with polynomials and is several times quicker in sums and products."""
+    return polynomial.leading_coefficient() if polynomial.is_constant() else polynomial
+
+
 class Relation(NamedTuple):
     position: int
     degree: int
@@ -39,6 +44,7 @@ class Ring:
         self.zero, self.one = self.context.constant(0), self.context.constant(1)
         self.meanings: list[sp.Expr] = [sp.S.One] * size
         self.relations: list[Relation] = []
+        self.common_factors: list[Poly] = []  # that the factoring of long polynomials has met
         self._unused = size
         self._fractions: dict[sp.Expr, Fraction] = {}
         self._expressions: dict[str, sp.Expr] = {}
@@ -107,6 +113,10 @@ class Ring:
     def dot(self, left: Sequence[Poly], right: Sequence[Poly]) -> Poly:
         is_small = max(map(len, left), default=0) * max(map(len, right), default=0) <= limits.POLYNOMIAL_TERMS
         return self.reduce(sum(map(mul if is_small else self.multiply, left, right), self.zero))
+
+    def light_dot(self, left: Iterable[Any], right: Iterable[Any]) -> Poly:
+        """Of `lightest` values that are known to be of moderate size."""
+        return self.reduce(self.zero + sum(map(mul, left, right)))
 
     def power(self, base: Poly, exponent: int) -> Poly:
         if len(base) > 1:

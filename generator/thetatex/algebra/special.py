@@ -50,7 +50,8 @@ def _of_full_chain(solutions: Solutions) -> list[Poly]:
 
 
 def _may_vanish(factor: sp.Expr) -> bool:
-    if is_long(factor) and len(factor.free_symbols) > 1:
+    has_minus = factor.is_Add and any(term.as_coeff_Mul()[0].p < 0 for term in factor.args)
+    if (is_long(factor) or has_minus) and len(factor.free_symbols) > 1:
         return True
     if not factor.free_symbols or factor.is_positive:
         return False

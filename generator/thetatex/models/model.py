@@ -187,8 +187,9 @@ class Model:
         if generic is not None:
             own = special_values(self.solutions(N)) if self._meets(divisors(generic)) else []
             fixed = (each if is_long(each) else tidy(each) for each in (f.xreplace(self.values) for f in factors))
-            factors = list(dict.fromkeys(each for each in (*fixed, *own) if each.free_symbols))
-        places = [f"{f} = 0" for f in factors if not is_long(f) and without_positive_factors(f).free_symbols]
+            possible = (each for each in fixed if is_long(each) or without_positive_factors(each).free_symbols)
+            factors = list(dict.fromkeys([*possible, *own]))
+        places = [f"{factor} = 0" for factor in factors if not is_long(factor)]
         if any(map(is_long, factors)):
             places.append(f"a long polynomial of special({N}) vanishes")
         if places:

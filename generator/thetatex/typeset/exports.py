@@ -23,6 +23,7 @@ from thetatex.typeset.symbols import identifier
 _RESERVED = {"Mathematica": {"C", "D", "E", "K", "N", "O", "Gamma", "Pi"}, "Maple": {"D", "O", "gamma", "Pi", "Psi"}}
 _IN_MAPLE = {"Abs": "abs", "re": "Re", "im": "Im", "log": "ln"}
 _IN_MATHEMATICA = {"max": "Max", "min": "Min", "re": "Re", "im": "Im"}
+_LONGEST_COMPARED = 12  # terms; sums of one length that is more are ordered by their text
 _PYTHON: dict[Any, str] = {None: "None", True: "True", False: "False"}
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?")
 
@@ -69,7 +70,8 @@ class _Python(StrPrinter):  # type: ignore[misc]
         if not all(text for _, text in spelled):
             return ""
         kinds = [kind for kind, _ in spelled]
-        if len(set(kinds)) == len(kinds):
+        is_long = any(len(factor.args) > _LONGEST_COMPARED for factor in factors)
+        if len(set(kinds)) == len(kinds) or is_long:
             return "*".join([text for _, text in sorted(spelled)])
         return "*".join([self._factors[factor][1] for factor in sorted(factors, key=sp.Expr.sort_key)])
 
