@@ -12,7 +12,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 REPEATS, ENOUGH_SECONDS = 5, 15
-GLANCE = 0.25  # seconds between two looks at the memory
+# Seconds between two looks at the memory, at first and at most. A look takes time from a command that fills all cores.
+GLANCES = 0.5, 3
 
 
 class Command(NamedTuple):
@@ -53,7 +54,7 @@ def once(command: Command) -> Cost:
     sizes, is_over = [0], threading.Event()
 
     def watch(process: int) -> None:
-        while not is_over.wait(GLANCE):
+        while not is_over.wait(min(GLANCES[1], GLANCES[0] * len(sizes))):
             sizes.append(shared_kilobytes(process))
 
     with tempfile.TemporaryFile() as output, tempfile.TemporaryDirectory() as cache:

@@ -41,7 +41,7 @@ def after_prose(work: str, own: Path) -> str:
 
 def watched(folder: Path) -> str:
     """Each call is saved while TeX is still at work on the one before."""
-    with subprocess.Popen([*BUILD, "--watch"], cwd=folder, stdout=subprocess.PIPE) as watch:
+    with subprocess.Popen([*BUILD, "--watch"], cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as watch:
         assert watch.stdout
         for _ in range(2):
             watch.stdout.readline()

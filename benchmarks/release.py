@@ -19,6 +19,7 @@ from benchmarks.accuracy import Bench
 from benchmarks.measuring import Command, faster, in_both, once, side_by_side, skipped, thetatex
 
 RELEASE, BOOK, EDITS = "7897d63", "rbeezer/fcla", 7
+NO_RELEASE = f"this checkout lacks the commit {RELEASE}"
 PRIME = 998_244_353  # 3 generates its units
 OPERATIONS = {ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, ast.Pow: operator.pow}
 MODELS = (
@@ -60,7 +61,10 @@ def values(output: bytes) -> list[int]:
     return [value(ast.parse(entry, mode="eval").body) for entry in entries]
 
 
-def metrics(release: dict[str, str]) -> Iterator[str]:
+def metrics(scratch: Path) -> Iterator[str]:
+    if (release := unpacked(scratch)) is None:
+        yield skipped("all metrics", NO_RELEASE)
+        return
     for work, name, N, target in MODELS:
         call = ["show", f"Theta({N})", "--model", f"benchmarks/models/{name}.toml", "--format", "json"]
         own, old = side_by_side(thetatex(*call, "--time-limit", 900), thetatex(*call, "--time-limit", 900, **release))
@@ -78,9 +82,10 @@ def with_one_paragraph_changed(chapters: list[Path], chance: random.Random) -> N
     path.write_bytes(b"".join(lines))
 
 
-def book(release: dict[str, str], folder: Path) -> Iterator[str]:
-    if not os.environ.get("CLONES"):
-        yield skipped("`check` of a whole book", f"CLONES names no folder with a clone of {BOOK}")
+def book(scratch: Path) -> Iterator[str]:
+    release, folder = unpacked(scratch / "release"), scratch / "book"
+    if not (release and os.environ.get("CLONES")):
+        yield skipped("`check` of a whole book", f"CLONES names no clone of {BOOK}" if release else NO_RELEASE)
         return
     listing = tomllib.loads(Path("benchmarks/development.toml").read_text("utf-8"))
     (entry,) = (each for each in listing["document"] if each["repo"] == BOOK)
@@ -98,11 +103,3 @@ def book(release: dict[str, str], folder: Path) -> Iterator[str]:
     if costs[-1].output != once(thetatex(*check, "--no-cache")).output:
         sys.exit("failed: the results from the cache are not those of a fresh check")
     yield faster("again, after one paragraph changed", sorted(costs)[EDITS // 2], first, "5")
-
-
-def rows(scratch: Path) -> Iterator[str]:
-    if (release := unpacked(scratch / "release")) is None:
-        yield skipped("against the first release", f"this checkout lacks the commit {RELEASE}")
-        return
-    yield from metrics(release)
-    yield from book(release, scratch / "book")

@@ -1,6 +1,6 @@
 """Speed and memory as ratios to baselines that are measured in the same run. docs/performance.md has the method.
 
-python -m benchmarks.run [release] [chains] [objects] [manuscripts]
+python -m benchmarks.run [chains] [objects] [manuscripts] [metrics] [book]
 """
 
 import os
@@ -76,7 +76,14 @@ def manuscripts(folder: Path) -> Iterator[str]:
     yield against_import("`--help`", thetatex("--help"), "below 1")
 
 
-PARTS = {"release": release.rows, "chains": chains, "objects": objects, "manuscripts": manuscripts}
+# The release comes last: its long outputs swell this process, and a command's peak counts what it was forked from.
+PARTS = {
+    "chains": chains,
+    "objects": objects,
+    "manuscripts": manuscripts,
+    "metrics": release.metrics,
+    "book": release.book,
+}
 
 
 def main(names: list[str]) -> None:
