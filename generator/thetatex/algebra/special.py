@@ -23,6 +23,7 @@ def special_values(solutions: Solutions) -> list[sp.Expr]:
     return [factor for factor in divisors(solutions) if _may_vanish(factor) and not _harmless(factor, solutions)]
 
 
+@lru_cache(maxsize=1)  # a call at fixed values asks for its basis and again for its note
 def divisors(solutions: Solutions) -> list[sp.Expr]:
     """The irreducible factors of all that the solver divided by, or of less where that is shown to be enough."""
     candidates = _of_full_chain(solutions) or solutions.elimination.divisors
