@@ -64,6 +64,7 @@ def test_only_a_changed_section_is_checked_again(checked):
     ("sections", "old", "new"),
     [
         ([f"Let $A = {MATRIX}$.", SQUARE], "1 & 2", "1 & 3"),
+        (["Let $c = 3$.", "$y$", r"\[ 2c+1=7 \]"], "3", "4"),  # only the trace links the last section to the first
         ([f"Let $A = {MATRIX}$.", "$x=1$ here", SQUARE], "here", "and $A = \\pmatrix{1&0\\\\0&1}$"),
         ([f"Let $A = {MATRIX}$.", SQUARE.replace("4", "5"), "$x=1$ here"], "here", "and $A = 3$"),
         (["$x=1$ here", SQUARE], "here", f"and $A = {MATRIX}$"),

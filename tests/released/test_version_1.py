@@ -11,10 +11,8 @@ import subprocess
 from pathlib import Path
 
 import pytest
-import sympy as sp
 
 from thetatex import Model
-from thetatex.models.values import any_number
 
 STORED = Path(__file__).parent / "v1"
 TRANSCRIPT = json.loads((STORED / "transcript.json").read_text(encoding="utf-8"))
@@ -26,22 +24,8 @@ def stored(folder):
     shutil.copytree(STORED, folder, dirs_exist_ok=True)
 
 
-def text_of(pdf):
-    return " ".join(subprocess.run(["pdftotext", pdf, "-"], capture_output=True, text=True, check=True).stdout.split())
-
-
-def has_the_value(old, new):
-    """A formula may be written more briefly."""
-    if old == new or not isinstance(old, str | list):
-        return old == new
-    if isinstance(old, list):
-        return len(old) == len(new) and all(map(has_the_value, old, new))
-    symbols = {name: sp.Symbol(name, real=True) for name in ("r", "s", "theta")}
-    return sp.simplify(any_number(old, symbols) - any_number(new, symbols)) == 0
-
-
 @pytest.mark.parametrize("step", TRANSCRIPT, ids=lambda step: step["command"])
-def test_a_command_prints_what_it_printed(step, run):
+def test_a_command_prints_what_it_printed(step, run, has_the_value):
     outcome = run(*shlex.split(step["command"]))
     assert outcome.status == step["status"]
     if "--format json" in step["command"]:
@@ -61,14 +45,7 @@ def test_the_program(need):
     assert Path("figure.pdf").read_bytes().startswith(b"%PDF")
 
 
-def keeps(old, new):
-    """Fields may be added, and reasons reworded."""
-    if isinstance(old, dict):
-        return all(key in new and (key == "reason" or keeps(value, new[key])) for key, value in old.items())
-    return len(old) == len(new) and all(map(keeps, old, new)) if isinstance(old, list) else old == new
-
-
-def test_the_json_report_keeps_its_fields(run):
+def test_the_json_report_keeps_its_fields(run, keeps):
     outcome = run(*DRAFT.split(), "absent.tex", "--format", "json")
     assert outcome.status == 2
     assert keeps(json.loads(Path("report.json").read_text()), json.loads(outcome.out))
@@ -116,11 +93,10 @@ def test_a_built_folder_is_checked_as_it_stands(run):
 
 
 @pytest.mark.parametrize("name", ["main", "loop"])
-def test_a_built_folder_builds_again_to_the_same_text(name, run, need):
-    need("pdftotext")
+def test_a_built_folder_builds_again_to_the_same_text(name, run, need, text_of):
     command = [need("pdflatex"), "-interaction=nonstopmode", f"{name}.tex"]
     subprocess.run(command, cwd="manuscript", capture_output=True, check=True)
     before = text_of(f"manuscript/{name}.pdf")
     assert run("build", "manuscript/main.tex" if name == "main" else "manuscript/loop.tex.j2").status == 0
-    assert sorted(text_of(f"manuscript/{name}.pdf").split()) == sorted(before.split())
+    assert sorted(text_of(f"manuscript/{name}.pdf")) == sorted(before)
     assert not list(Path("manuscript").rglob("*.edited*"))
