@@ -115,7 +115,8 @@ def test_a_worker_dies_with_a_killed_command(jobs):
 def test_an_inner_limit_does_not_use_up_the_outer_one():
     with time_limit(0.3, "outer"):
         with pytest.raises(LimitError, match="inner"), time_limit(0.5, "inner"):
-            time.sleep(60)
+            while True:
+                time.process_time()
         is_alive = True
     assert is_alive
 
@@ -130,17 +131,20 @@ def square_or_stall(n):
     try:
         with time_limit(0.1, "squaring", n):
             if n == 3:
-                signal.signal(signal.SIGALRM, signal.SIG_IGN)  # as inside FLINT
-                time.sleep(60)
+                signal.signal(signal.SIGPROF, signal.SIG_IGN)  # as inside FLINT
+                while True:
+                    time.process_time()
+            if n == 6:
+                time.sleep(60)  # only the clock stops this
             return n * n, os.getpid()
     except LimitError as error:
         return error.cause, os.getpid()
 
 
 def test_shared_work_keeps_its_order_and_its_time_limits():
-    values, processes = zip(*workers.run(workers.share_out, square_or_stall, range(6), 2))
-    assert [*values[:3], *values[4:]] == [0, 1, 4, 16, 25]
-    assert "squaring passed the time limit" in values[3]
+    values, processes = zip(*workers.run(workers.share_out, square_or_stall, range(7), 2))
+    assert [*values[:3], *values[4:6]] == [0, 1, 4, 16, 25]
+    assert all("squaring passed the time limit" in values[n] for n in (3, 6))
     assert len(set(processes)) > 1
 
 

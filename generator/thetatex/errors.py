@@ -1,6 +1,15 @@
 """Every error that thetatex reports, under one root."""
 
+import re
 from typing import Self
+
+# Control characters, and those that end a line or turn its direction.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+
+
+def printable(text: str) -> str:
+    """Return the text as one harmless line. A stranger's text must not send escape sequences to a terminal."""
+    return _UNPRINTABLE.sub(" ", text)
 
 
 class ThetatexError(Exception):
@@ -20,7 +29,7 @@ class ThetatexError(Exception):
 
     def __str__(self) -> str:
         place = ":".join(str(part) for part in (self.file, self.line, self.column) if part is not None)
-        return f"{place}: {self.cause}" if place else self.cause
+        return printable(f"{place}: {self.cause}" if place else self.cause)
 
 
 class InputError(ThetatexError):

@@ -1,8 +1,10 @@
 """Decoding a user's text, in whatever encoding it has, and writing a file whole or not at all."""
 
 import codecs
+import errno
 import os
 import re
+import sys
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -43,8 +45,27 @@ def exists(path: Path) -> bool:
 
 
 def tidied(path: Path) -> Path:
-    """Without `..` in its middle. Links are not followed, so that a path stays inside the folder that the user sees."""
-    return Path(os.path.normpath(path))
+    """Return the same file's path without `..` in its middle. A link is resolved only if a `..` leads back over it."""
+    plain = Path(os.path.normpath(path))
+    if ".." not in path.parts:
+        return plain
+    end = len(path.parts) - path.parts[::-1].index("..")
+    start = Path(*path.parts[:end])
+    reached = os.path.realpath(start)
+    return plain if reached == os.path.realpath(os.path.normpath(start)) else Path(reached, *path.parts[end:])
+
+
+def absolute_setting(variable: str) -> Path | None:
+    """Return the folder that an environment variable names. A relative one would depend on the working folder."""
+    path = Path(os.environ.get(variable, ""))
+    return path if path.is_absolute() else None
+
+
+def cache_home() -> Path | None:
+    """Return the folder in which this user's programs keep their caches."""
+    usual = {"darwin": "Library/Caches", "win32": "AppData/Local"}.get(sys.platform, ".cache")
+    home = Path(os.path.expanduser("~"))  # noqa: PTH111, since Path.home raises without one
+    return absolute_setting("XDG_CACHE_HOME") or (home / usual if home.is_absolute() else None)
 
 
 def read_bytes(path: Path, limit: int = limits.FILE_BYTES) -> bytes:
@@ -97,23 +118,46 @@ def parse_toml(text: str, name: str) -> dict[str, Any]:
         raise InputError(f"this is not TOML: {cause.lower()}{curly}", name, *map(int, place)) from None
 
 
-def write(path: Path, data: bytes) -> None:
-    """Write a file whole or not at all. A file that is already right is not touched."""
-    target = path.resolve()
-    temporary = target.with_name(f".{target.name}.{os.getpid()}.tmp")
+def write(path: Path, data: bytes, follows_link: bool = True) -> None:
+    """Write a file whole or not at all, and keep its mode and its owner. A file that is right is not touched."""
     try:
-        if path.exists() and not (path.is_file() or path.is_dir()):
+        target = Path(os.path.realpath(path)) if follows_link else path
+        if follows_link and path.exists() and not (path.is_file() or path.is_dir()):
             path.write_bytes(data)  # a pipe or a device, which a rename would replace
-            return
-        if target.is_file() and target.read_bytes() == data:
-            return
-        target.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            temporary.write_bytes(data)
-            if target.exists():
-                temporary.chmod(target.stat().st_mode)
-            temporary.replace(target)
-        finally:
-            temporary.unlink(missing_ok=True)
+        elif not (target.is_file() and target.read_bytes() == data):
+            target.parent.mkdir(parents=True, exist_ok=True)
+            _replace(target, data)
     except OSError as error:
         raise InputError(f"cannot write it: {(error.strerror or str(error)).lower()}", str(path)) from None
+
+
+def _replace(target: Path, data: bytes) -> None:
+    temporary = target.with_name(f".{target.name[:200]}.{os.getpid()}.tmp")
+    temporary.unlink(missing_ok=True)
+    try:
+        with temporary.open("xb") as stream:  # which follows no link
+            stream.write(data)
+        if target.is_file() and not target.is_symlink():
+            old, new = target.stat(), temporary.stat()
+            try:
+                if (old.st_uid, old.st_gid) != (new.st_uid, new.st_gid):
+                    os.chown(temporary, old.st_uid, old.st_gid)
+            except PermissionError:
+                if old.st_uid != new.st_uid and os.access(target, os.W_OK):
+                    return _overwrite(target, data)
+            temporary.chmod(old.st_mode)
+        temporary.replace(target)
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def _overwrite(target: Path, data: bytes) -> None:
+    """Write into another user's file, which a rename would take from them. It grows first, in case space is short."""
+    with target.open("r+b", buffering=0) as stream:
+        size = stream.seek(0, os.SEEK_END)
+        if stream.write(data[size:]) < len(data[size:]):
+            stream.truncate(size)
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+        stream.seek(0)
+        stream.write(data)
+        stream.truncate()

@@ -7,6 +7,8 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from pathlib import Path
+from typing import ClassVar
 
 from thetatex.errors import LimitError
 
@@ -27,6 +29,10 @@ SOLVE_SIZE = 256
 FORMULA_SECONDS = 5.0
 SOLVE_SECONDS = 120.0
 TEX_SECONDS = 600.0
+TEMPLATE_BYTES = 1024 * MEGABYTE  # of memory
+GENERATED_BYTES = 128 * MEGABYTE
+GRACE = 0.3  # seconds in which the alarm may stop the work before the process is killed
+_PATIENCE = 15  # times a limit may pass on the clock, for work that waits or gets little of the processor
 _AGAIN = 0.5  # the alarm repeats, because Python drops an exception that is raised inside a finaliser
 
 
@@ -37,8 +43,13 @@ def too_many_digits() -> LimitError:
 @dataclass
 class Deadline:
     key: str  # names the piece of work, the same in every run
-    seconds: float  # that are left
+    seconds: float  # of processor time that are left
     cause: str
+
+    @property
+    def backstop(self) -> float:
+        """The seconds on the clock after which the work is stopped in any case."""
+        return _PATIENCE * self.seconds + 2 if hasattr(signal, "setitimer") else self.seconds + GRACE
 
 
 @dataclass
@@ -46,6 +57,7 @@ class Supervisor:
     """Whoever can stop this process. `thetatex.workers` sets one; this one stands for nobody."""
 
     given_up: dict[str, str] = field(default_factory=dict)  # the cause for each piece of work that is not tried again
+    restarts: ClassVar[bool] = False  # it does the job again if this process dies
 
     def expect(self, deadline: Deadline | None) -> None:
         """From now on, this is the deadline that holds."""
@@ -60,16 +72,20 @@ class _Clock(threading.local):
         self.open: list[Deadline] = []
         self.is_listening = False
         self.expired = 0  # how often work has been stopped or passed over
+        self.own_memory: int | None = None  # the limit that the process started with
         self._since = 0.0
 
     def pause(self) -> None:
         _alarm(0)
         if self.open:
-            self.open[-1].seconds = max(0.001, self.open[-1].seconds - (time.monotonic() - self._since))
+            self.open[-1].seconds = max(0.001, self.open[-1].seconds - (time.process_time() - self._since))
 
     def resume(self) -> None:
-        self._since = time.monotonic()
+        self._since = time.process_time()
         self.supervisor.expect(self.open[-1] if self.open else None)
+        if self.supervisor.restarts and _has_alarm():
+            # Nothing handles this signal, so it ends the process even inside FLINT.
+            signal.setitimer(signal.ITIMER_VIRTUAL, self.open[-1].seconds + GRACE if self.open else 0)
         _alarm(self.open[-1].seconds if self.open else 0)
 
 
@@ -90,7 +106,7 @@ def _has_alarm() -> bool:
 
 def _alarm(seconds: float) -> None:
     if _has_alarm():
-        signal.setitimer(signal.ITIMER_REAL, seconds, _AGAIN)
+        signal.setitimer(signal.ITIMER_PROF, seconds, _AGAIN)
 
 
 @contextmanager
@@ -99,20 +115,20 @@ def listening() -> Iterator[None]:
     if clock.is_listening or not _has_alarm():
         yield
         return
-    outer_handler, outer_hook = signal.signal(signal.SIGALRM, _expire), sys.unraisablehook
+    outer_handler, outer_hook = signal.signal(signal.SIGPROF, _expire), sys.unraisablehook
     sys.unraisablehook = lambda dropped: dropped.exc_type is _Expired or outer_hook(dropped)
     clock.is_listening = True
     try:
         yield
     finally:
         clock.is_listening = False
-        signal.signal(signal.SIGALRM, outer_handler)
+        signal.signal(signal.SIGPROF, outer_handler)
         sys.unraisablehook = outer_hook
 
 
 @contextmanager
 def time_limit(seconds: float, work: str, which: object = "") -> Iterator[None]:
-    """Stop the block after `seconds`. The clock of an enclosing limit stands still meanwhile.
+    """Stop the block after `seconds` of processor time. The clock of an enclosing limit stands still meanwhile.
 
     An alarm stops Python code cheaply. It cannot stop a call into FLINT, and Windows and threads have none, so all
     users' work runs under `thetatex.workers`. `which` tells pieces of work apart that have the same description.
@@ -140,3 +156,24 @@ def time_limit(seconds: float, work: str, which: object = "") -> Iterator[None]:
         finally:
             del clock.open[depth:]
             clock.resume()
+
+
+@contextmanager
+def memory_limit(more: int | None) -> Iterator[None]:
+    """Let the block take only this many more bytes, or with None lift such a limit. It holds in workers on Linux."""
+    if sys.platform != "linux" or not clock.supervisor.restarts or not Path("/proc/self/statm").exists():
+        yield
+        return
+    import resource
+
+    before = resource.getrlimit(resource.RLIMIT_AS)
+    clock.own_memory = own = before[0] if clock.own_memory is None else clock.own_memory
+    limit = own
+    if more is not None:
+        limit = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize() + more
+        limit = limit if own == resource.RLIM_INFINITY else min(limit, own)
+    resource.setrlimit(resource.RLIMIT_AS, (limit, before[1]))
+    try:
+        yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_AS, before)

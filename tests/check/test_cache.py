@@ -4,6 +4,7 @@ import random
 import time
 import tomllib
 from dataclasses import replace
+from itertools import count
 from pathlib import Path
 
 import pytest
@@ -134,7 +135,7 @@ def test_a_cache_that_cannot_be_written_costs_nothing(checked, folder):
 def test_what_ran_out_of_time_is_tried_again(checked, monkeypatch):
     text = book(r"$\sqrt4=2$")
     with monkeypatch.context() as busy:
-        busy.setattr(Evaluator, "visit_Root", lambda *_: time.sleep(60))
+        busy.setattr(Evaluator, "visit_Root", lambda *_: any(time.process_time() < 0 for _ in count()))
         assert checked(text, seconds=0.5)[0][0].result.code == "limit"
     assert checked(text, seconds=0.5)[0][0].result.verdict == "verified"
 

@@ -28,7 +28,7 @@ def test_a_wrong_result(sarif, folder):
     assert r"entry (1, 1): printed \frac{{1}}{{2}}, expected 1" in result["message"]["text"]
     assert result["locations"][0]["physicalLocation"] == {
         "artifactLocation": {"uri": "%C3%A9%20%231.tex", "uriBaseId": "%SRCROOT%"},
-        "region": {"startLine": 2, "startColumn": 38, "endColumn": 49},
+        "region": {"startLine": 2, "startColumn": 38, "endLine": 2, "endColumn": 49},
     }
     assert result["relatedLocations"][0]["message"]["text"] == "entry (2, 2): printed 5, expected 4"
     assert log["originalUriBaseIds"]["%SRCROOT%"]["uri"] == folder.as_uri() + "/"

@@ -79,11 +79,11 @@ def test_a_closed_pipe_is_quiet():
 def test_a_failed_write_leaves_the_old_file_and_nothing_else(run, folder, monkeypatch, error, status):
     Path("out.tex").write_text("old")
 
-    def half_written(path, data):
+    def half_written(path, mode):
         path.write_text("half")
         raise error
 
-    monkeypatch.setattr(Path, "write_bytes", half_written)
+    monkeypatch.setattr(Path, "chmod", half_written)
     assert run("show", "H(2)", "-o", "out.tex").status == status
     assert {path.name: path.read_text() for path in folder.iterdir()} == {"out.tex": "old"}
 

@@ -42,7 +42,8 @@ def test_glossaries_and_biber(run, plain, pdf_text, either_driver, need):
     preamble = r"\usepackage{biblatex}\addbibresource{refs.bib}\usepackage[acronym]{glossaries}\makeglossaries"
     preamble += r"\newglossaryentry{m}{name=m,description=wombat}\newacronym{e}{EP}{echidna}"
     plain(r"\cite{key} \gls{m} \acrshort{e}\printbibliography\printglossaries", preamble)
-    assert run("build", "main.tex", "--bundle", "a.tgz")[::2] == (0, "")
+    status, _, notes = run("build", "main.tex", "--bundle", "a.tgz")
+    assert (status, [note for note in notes.splitlines() if "biblatex's format" not in note]) == (0, [])
     assert all(word in pdf_text("main.pdf") for word in ("wombat", "echidna", "Quokka"))
 
 
@@ -101,7 +102,8 @@ def test_eps_is_converted_but_no_other_command_runs(run, plain, pdf_text, either
     need("gs")
     Path("f.eps").write_text(EPS)
     plain(r"\includegraphics{f.eps}\immediate\write18{touch escaped}", r"\usepackage{graphicx}")
-    assert run("build", "main.tex", "--bundle", "a.tgz")[::2] == (0, "")
+    note = "note: arXiv does not convert EPS for pdfLaTeX; convert f.eps to PDF, and include that\n"
+    assert run("build", "main.tex", "--bundle", "a.tgz")[::2] == (0, note)
     assert ("Drawn" in pdf_text("main.pdf"), Path("escaped").exists()) == (True, False)
     assert "up to date" in run("build", "main.tex").out
 
@@ -126,7 +128,8 @@ def test_magic_comments(run, plain, pdf_text, either_driver, need, program):
     Path("parts/one.tex").write_text("%!TeX root = ../main.tex\nŽluť $\\thetatex{P(2)}$")
     first = f"% !TEX TS-program = {program}\n\\documentclass{{article}}"
     plain(r"\input{parts/one}", r"\usepackage{fontspec,thetatex}", first=first)
-    assert run("build", "parts/one.tex", "--bundle", "a.tgz")[::2] == (0, "")
+    status, _, notes = run("build", "parts/one.tex", "--bundle", "a.tgz")
+    assert (status, notes.partition(";")[0]) == (0, "note: arXiv has no LuaLaTeX" * (program == "lualatex"))
     assert "Žluť 1 − λ2" in pdf_text("main.pdf")
     assert run("build", "main.tex", "--engine", "pdflatex").is_refusal("main.tex:3", "LuaTeX", "program = xelatex")
     Path("parts/one.tex").write_text("%!TeX root = ../main.tex\n\\oops")

@@ -1,5 +1,7 @@
 """What people type in a model file or a keyword is read as they mean it, or refused with both readings."""
 
+import re
+
 import pytest
 import sympy as sp
 from hypothesis import given
@@ -74,7 +76,7 @@ def test_what_is_meant(text, meant):
         ("t2", ["t_", "2"]),
         ("2 3", ["23", r"2\cdot 3"]),
         ("2E-1", ["10^{-1}", "2 E -1"]),
-        ("t(n)", ["a function", "the product t n"]),
+        ("t(n)", ["a function", r"the product t\cdot(n)"]),
     ],
 )
 def test_two_readings_are_both_named(text, readings):
@@ -83,10 +85,31 @@ def test_two_readings_are_both_named(text, readings):
     assert all(reading in refusal.value.cause for reading in readings)
 
 
-@pytest.mark.parametrize("text", [r"\bar g", "g^*", r"\overline{g+k}", r"\Im g", r"g^{\ast} k"])
-def test_a_parameter_is_not_silently_taken_for_its_own_conjugate(text):
-    with pytest.raises(ThetatexError, match="parameters are real"):
+@pytest.mark.parametrize(
+    ("text", "value"), [(r"\bar g", "g"), ("g^*", "g"), (r"\overline{2g}", "2*g"), (r"\Im g", "0")]
+)
+def test_a_real_parameter_is_its_own_conjugate_and_a_note_says_so(text, value, run, folder):
+    (folder / "m.toml").write_text(f"[parameters]\ng = [0, 1]\n[hamiltonian]\nbands = {{ 0 = '{text}' }}")
+    outcome = run("show", "entry(H(1), 1, 1)", "--model", "m.toml", "--format", "text")
+    assert (outcome.out.strip(), 'g = "complex"' in outcome.err) == (value, True)
+
+
+@pytest.mark.parametrize(
+    ("text", "former"),
+    [
+        (r"\sin\theta g", sin(theta * g)),
+        (r"\cos\pi n/N", -Rational(1, 7)),
+        (r"\cos(2n+1)\theta", cos(7) * theta),
+        ("t2", 2 * t),
+        ("t(n+1)", 4 * t),
+        ("2 3", 23),
+        ("-1^n", -1),
+    ],
+)
+def test_a_refusal_spells_the_value_of_the_first_release(text, former):
+    with pytest.raises(ThetatexError) as refusal:
         read(text)
+    assert read(re.search(r"mean \((.*) keeps the value", refusal.value.cause)[1]) == former
 
 
 @pytest.mark.parametrize("text", ["1e-3", "2^10", "sqrt(2)/2", r"\pi/3", "2**-3", "exp(1)*1.5E2", "cos(pi/5)"])

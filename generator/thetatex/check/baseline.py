@@ -8,9 +8,10 @@ from functools import cache
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
-from thetatex import files
+from thetatex import files, locks
 from thetatex.check.results import Entry, Report, Verdict, failing_verdicts
 from thetatex.errors import InputError
+from thetatex.guard import real
 
 _MARK, _VERSION = "thetatex-baseline", 1
 _SHOWN = 80  # characters of a formula
@@ -25,8 +26,12 @@ class Baseline:
     """A finding stands in the file once for each time that it occurs, on a line of its own, so that merges are easy."""
 
     def __init__(self, path: Path, may_be_new: bool = False):
-        self.path, self._folder = path, Path(os.path.realpath(path.parent))
+        self.path, self._folder = path, real(path.parent)
         self._name = cache(self._from_folder)
+        self._read(may_be_new)
+
+    def _read(self, may_be_new: bool) -> None:
+        path = self.path
         if not files.exists(path) and os.path.lexists(path):
             raise InputError("this is no file, so it cannot be a baseline", str(path))
         text = files.read_text(path).rstrip() if files.exists(path) else ""
@@ -35,7 +40,7 @@ class Baseline:
         self._rows = _rows(text, str(path)) if text else []
 
     def _from_folder(self, file: str | Path) -> str:
-        return Path(os.path.relpath(os.path.realpath(file), self._folder)).as_posix()
+        return Path(os.path.relpath(real(file), self._folder)).as_posix()
 
     def _finding(self, entry: Entry) -> _Finding:
         return _Finding(self._name(entry.result.file), entry.fingerprint)
@@ -44,7 +49,10 @@ class Baseline:
         return Counter(_Finding(row["file"], row["fingerprint"]) for row in self._rows)
 
     def _checked(self, reports: list[Report]) -> set[str]:
-        return {self._name(path) for report in reports if not report.refusals for path in report.inputs}
+        """Return the files that were checked whole. Where time ran out, a known finding may still be there."""
+        late = {self._name(e.result.file) for report in reports for e in (*report.entries, *report.hidden) if e.is_late}
+        read = {self._name(path) for report in reports if not report.refusals for path in report.inputs}
+        return {name for name in read if not any(_is_among(each, {name}) for each in late)}
 
     def hide_known(self, reports: list[Report]) -> Iterator[str]:
         """Of three equal findings, two of which are known, the last is reported. Gives the notes."""
@@ -65,13 +73,25 @@ class Baseline:
         """What it has of other files stays, as long as they exist. So does what an earlier --strict has added."""
         if any(report.refusals for report in reports):
             return f"the baseline {self.path} is not updated, because a file could not be read"
+        with locks.locked(real(self.path).parent):
+            self._read(may_be_new=True)  # another check may have updated it meanwhile
+            return self._write(self._updated(reports, verdicts))
+
+    def _updated(self, reports: list[Report], verdicts: set[Verdict]) -> list[dict[str, str]]:
         checked, known = self._checked(reports), self._known()
         rows = [row for row in self._rows if not _is_among(row["file"], checked) and self._exists(row["file"])]
+        kept = Counter(_Finding(row["file"], row["fingerprint"]) for row in rows)
         for entry in (entry for report in reports for entry in report.entries):
-            if entry.result.verdict in failing_verdicts(strict=True) and (
-                entry.is_listed(verdicts) or self._finding(entry) in known
+            finding = self._finding(entry)
+            if kept[finding]:
+                kept[finding] -= 1
+            elif entry.result.verdict in failing_verdicts(strict=True) and (
+                entry.is_listed(verdicts) or finding in known
             ):
                 rows.append(self._row(entry))
+        return rows
+
+    def _write(self, rows: list[dict[str, str]]) -> str:
         self._rows = sorted(rows, key=lambda row: (row["file"], row["fingerprint"]))
         lines = ",".join(f"\n {json.dumps(row)}" for row in self._rows)
         files.write(self.path, f'{{"{_MARK}": {_VERSION}, "findings": [{lines}\n]}}\n'.encode())

@@ -1,7 +1,7 @@
 """Each link of a document is put to the rules."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 from thetatex import limits
@@ -13,7 +13,7 @@ from thetatex.check.context.passage import Passage, Section, sections_of
 from thetatex.check.context.setting import Context
 from thetatex.check.context.survey import Survey
 from thetatex.check.findings import Finding, unchecked
-from thetatex.check.guarding import FAULT, LIMIT, UNREAD, Failure, attempt, failure_of
+from thetatex.check.guarding import FAULT, LIMIT, UNREAD, Failure, attempt
 from thetatex.check.link import Link, Manuscript, Rule, Stage
 from thetatex.check.results import Verdict
 from thetatex.check.rules import rules
@@ -25,12 +25,15 @@ from thetatex.reader.document import Document, Formula
 from thetatex.reader.syntax.nodes import Matrix, Unreadable
 from thetatex.reader.tex.expander import PROBLEM
 
+_Decision = tuple[Finding, str]  # with the code of its rule
+
 
 class Checked(NamedTuple):
     formula: Formula
     finding: Finding
     code: str
     link: int | None = None  # its place in the chain, counted from 1
+    is_late: bool = False  # it ran out of time
 
 
 def codes() -> list[str]:
@@ -80,20 +83,27 @@ class Checker:
                 yield from (checked for checked in self._guarded(manuscript, passage) if checked.code not in ignored)
 
     def _guarded(self, manuscript: Manuscript, passage: Passage) -> list[Checked]:
+        if passage.failure:
+            return [_stopped(passage.formula, passage.failure)]
         found: list[Checked] = []
-        which = passage.section.number, passage.number
-        failure = passage.failure or attempt(
-            lambda: found.extend(self._findings(manuscript, passage)), self._seconds, "it", which
-        )
-        return [*found, _stopped(passage.formula, failure)] if failure else found or self._undecided(passage)
-
-    def _findings(self, manuscript: Manuscript, passage: Passage) -> Iterator[Checked]:
         contexts = self.survey.contexts[passage]
         for context in contexts:
-            yield from _chain(manuscript, context)
-        for left in manuscript.directives.values():
-            if finding := follow(manuscript, left, contexts[left.statement]):
-                yield Checked(passage.formula, finding, directive.code)
+            for number in _links(context):
+                place = number + 1 if context.statement.relations else None
+                found += self._timed(passage, partial(_decide, manuscript, context, number), context.number, place)
+        for position, left in enumerate(list(manuscript.directives.values())):
+            found += self._timed(passage, partial(_follow, manuscript, left, contexts[left.statement]), ~position)
+        return found or self._undecided(passage)
+
+    def _timed(
+        self, passage: Passage, decide: Callable[[], _Decision | None], step: int, link: int | None = None
+    ) -> list[Checked]:
+        """Decide one link or one directive, with a time limit of its own."""
+        decided: list[_Decision | None] = []
+        which = passage.section.number, passage.number, step, link
+        if failure := attempt(lambda: decided.append(decide()), self._seconds, "it", which):
+            return [_stopped(passage.formula, failure, link)]
+        return [Checked(passage.formula, *each, link) for each in decided if each]
 
     def _undecided(self, passage: Passage) -> list[Checked]:
         """Each display has a result."""
@@ -107,21 +117,19 @@ class Checker:
 
 
 def _stopped(formula: Formula, failure: Failure, link: int | None = None) -> Checked:
-    return Checked(formula, unchecked(failure.cause), failure.code, link)
+    return Checked(formula, unchecked(failure.cause), failure.code, link, failure.is_late)
 
 
-def _chain(manuscript: Manuscript, context: Context) -> Iterator[Checked]:
-    statement, formula = context.statement, context.passage.formula
-    if not formula.display and len(statement.relations) == 1 and None in statement.sides:
-        return  # such as $\geq 2$
-    for number in range(max(1, len(statement.relations))):
-        place = number + 1 if statement.relations else None
-        try:
-            decided = _decide(Link(manuscript, context, number))
-        except Exception as error:
-            yield _stopped(formula, failure_of(error), place)
-        else:
-            yield from [Checked(formula, *decided, place)] if decided else []
+def _links(context: Context) -> range:
+    statement = context.statement
+    if not context.passage.formula.display and len(statement.relations) == 1 and None in statement.sides:
+        return range(0)  # such as $\geq 2$
+    return range(max(1, len(statement.relations)))
+
+
+def _follow(manuscript: Manuscript, left: Directive, context: Context) -> _Decision | None:
+    finding = follow(manuscript, left, context)
+    return (finding, directive.code) if finding else None
 
 
 def _findings(link: Link, asked: Sequence[Rule]) -> Iterator[tuple[Finding, Rule]]:
@@ -142,7 +150,8 @@ def _asked(relation: str | None, has_model: bool) -> tuple[list[Rule], list[Rule
     return asked[:count], asked[count:]
 
 
-def _decide(link: Link) -> tuple[Finding, str] | None:
+def _decide(manuscript: Manuscript, context: Context, number: int) -> _Decision | None:
+    link = Link(manuscript, context, number)
     early, last = _asked(link.relation if len(link.sides) == 2 else None, link.model is not None)
     first = next(_findings(link, early), None)
     if first and (first[0].is_decided or first[1].stage < Stage.DEFINITION):

@@ -1,6 +1,5 @@
 """`thetatex.toml`: what a manuscript's checks share. It comes with the manuscript, so it is a stranger's file too."""
 
-import os
 import re
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -8,6 +7,7 @@ from pathlib import Path
 
 from thetatex import files
 from thetatex.errors import InputError
+from thetatex.guard import Guard
 from thetatex.models import DEFAULT_MODEL, shipped
 
 _KEYS = ("model", "preambles", "ignore", "baseline")
@@ -33,8 +33,8 @@ class Configuration:
     """A value is looked at only when it is asked for, so that a flag can stand in for one that would be refused."""
 
     def __init__(self, path: Path, allow_outside: bool):
-        self.path, self._allow_outside = path, allow_outside
-        if not self._may_read(path):
+        self.path, self._guard = path, Guard(path.parent, allow_outside)
+        if not self._guard.may_read(path):
             raise InputError("it is a link that leaves its folder; --allow-outside reads it", str(path))
         self._text = files.read_text(path)
         self._table = files.parse_toml(self._text, str(path))
@@ -90,12 +90,9 @@ class Configuration:
         if not name.isprintable():
             raise self._error(key, f"{name!r} is no file name; write / between folders")
         path = self.path.parent / name.replace("\\", "/")
-        if not self._may_read(path):
+        if not self._guard.may_read(path):
             raise self._error(key, f"{name} lies outside the folder of this file; --allow-outside allows that")
         return path
-
-    def _may_read(self, path: Path) -> bool:
-        return self._allow_outside or Path(os.path.realpath(path)).is_relative_to(os.path.realpath(self.path.parent))
 
     def _error(self, key: str, cause: str) -> InputError:
         found = re.search(rf"""^[ \t\[]*["']?{re.escape(key)}["']?[ \t]*[=.\]]""", self._text, re.MULTILINE)

@@ -15,20 +15,23 @@ _FAULT = "thetatex failed on this formula; that is a fault of its own, and worth
 class Failure(NamedTuple):
     cause: str
     code: str
+    is_late: bool = False  # it ran out of time, which may not happen again
 
 
 def attempt(work: Callable[[], object], seconds: float, what: str, which: object) -> Failure | None:
+    """Do the work within a time limit, and return what stopped it, if anything did."""
+    expired = limits.clock.expired
     try:
         with limits.time_limit(seconds, what, which):
             work()
     except UnreadableError as error:
         return Failure(error.cause, UNREAD)
     except Exception as error:
-        return failure_of(error)
+        return _failure_of(error)._replace(is_late=limits.clock.expired > expired)
     return None
 
 
-def failure_of(error: Exception) -> Failure:
+def _failure_of(error: Exception) -> Failure:
     if isinstance(error, LimitError):
         return Failure(error.cause, LIMIT)
     if isinstance(error, RecursionError):

@@ -88,6 +88,8 @@ class Entry:
     sentence: tuple[str, str] = ("", "")  # before and after the formula, likewise
     is_display: bool = False
     typed: str = ""  # the whole formula, as it stands in the source
+    end_column: int = 0  # just past the formula, on its last line
+    is_late: bool = False  # it ran out of time
 
     def is_listed(self, verdicts: set[Verdict]) -> bool:
         """A conditional result that names an entry is listed in any case."""
@@ -101,7 +103,7 @@ class Entry:
         result = self.result
         marks = [f"{difference.entry}{difference.printed}" for difference in result.differences]
         text = "\0".join([result.verdict, result.code, str(result.link), self.typed, *marks])
-        return sha256("".join(text.split()).encode()).hexdigest()[:16]
+        return sha256("".join(text.split()).encode(errors="surrogatepass")).hexdigest()[:16]
 
 
 @dataclass
@@ -142,7 +144,14 @@ class Report:
         macros = (
             f"unknown macros, with the formulas that hold them: {shown}{rest}; --preamble FILE supplies definitions"
         )
-        return [*self.skipped, macros] if common else list(self.skipped)
+        return [*self.skipped, *self._late(), *[macros] * bool(common)]
+
+    def _late(self) -> list[str]:
+        late = (entry.result for entry in (*self.entries, *self.hidden) if entry.is_late)
+        places = list(dict.fromkeys(f"{result.file}:{result.line}" for result in late))
+        rest = f" and {len(places) - _COMMONEST} more" if len(places) > _COMMONEST else ""
+        note = f"not checked within the time limit: {', '.join(places[:_COMMONEST])}{rest}; --time-limit raises it"
+        return [note] * bool(places)
 
     @property
     def displays(self) -> tuple[int, int]:

@@ -1,6 +1,5 @@
 """Check files, on all cores if there are several."""
 
-import os
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -13,6 +12,7 @@ from thetatex.check.patterns import matches
 from thetatex.check.results import Entry, Report, Verdict
 from thetatex.check.settings import CONFIGURATION, Settings, configured, find_configuration
 from thetatex.errors import InputError, ThetatexError
+from thetatex.guard import real
 from thetatex.models.shelf import Shelf
 from thetatex.reader.archive import open_manuscript, read_source
 from thetatex.reader.markdown import NOTEBOOK
@@ -74,7 +74,7 @@ def check_files(
     reports = list(_without_repeats(progress(workers.run_all(_report, jobs), len(jobs))))
     remarks = list(_hide_ignored(jobs, reports))
     for path, baseline in baselines.items():
-        own = [report for (_, each), report in zip(jobs, reports) if each.baseline and _real(each.baseline) == path]
+        own = [report for (_, each), report in zip(jobs, reports) if each.baseline and real(each.baseline) == path]
         remarks += [baseline.update(own, record)] if record is not None else []
         remarks += baseline.hide_known(own)
     for report in reports:
@@ -82,10 +82,6 @@ def check_files(
     whole.skipped += remarks
     whole.inputs |= baselines.keys()
     return whole
-
-
-def _real(path: str | Path) -> Path:
-    return Path(os.path.realpath(path))
 
 
 def _jobs(patterns: Sequence[Path], given: Settings, report: Report) -> list[_Job]:
@@ -121,20 +117,20 @@ def _baselines(jobs: list[_Job], is_updated: bool) -> "dict[Path, Baseline]":
     """They are read before the work, so that a wrong name costs no time."""
     if is_updated and (bare := next((path for path, settings in jobs if not settings.baseline), None)):
         raise InputError(f"it has no baseline to update; name one with --baseline or in {CONFIGURATION}", str(bare))
-    paths = {_real(settings.baseline): settings.baseline for _, settings in jobs if settings.baseline}
+    paths = {real(settings.baseline): settings.baseline for _, settings in jobs if settings.baseline}
     if not paths:
         return {}
     from thetatex.check.baseline import Baseline
 
-    return {real: Baseline(path, may_be_new=is_updated) for real, path in paths.items()}
+    return {key: Baseline(path, may_be_new=is_updated) for key, path in paths.items()}
 
 
 def _without_repeats(reports: Iterable[Report]) -> Iterator[Report]:
     """What one file has reported of another that it includes is not reported again."""
     seen: set[tuple[object, ...]] = set()
-    real = cache(os.path.realpath)
+    known = cache(real)
     for report in reports:
-        keys = [(real(e.result.file), e.result.line, e.start, e.result.reason) for e in report.entries]
+        keys = [(known(e.result.file), e.result.line, e.start, e.result.reason) for e in report.entries]
         report.entries = [entry for entry, key in zip(report.entries, keys) if key not in seen]
         seen.update(keys)
         yield report

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from thetatex import files, limits
+from thetatex.errors import ThetatexError
 
 CONFIGURATION = "thetatex.toml"
 
@@ -33,11 +34,18 @@ def find_configuration(manuscript: Path) -> Path | None:
     for steps, folder in enumerate([own, *own.parents]):
         if steps and _is_shared(folder):
             break
-        if files.exists(folder / CONFIGURATION):
+        if files.exists(folder / CONFIGURATION) and not _is_model(folder / CONFIGURATION):
             return files.tidied(manuscript.parent.joinpath(*[".."] * steps, CONFIGURATION))
         if os.path.lexists(folder / ".git"):
             break
     return None
+
+
+def _is_model(path: Path) -> bool:
+    """A model file may have any name, this one too."""
+    with suppress(ThetatexError):
+        return not files.parse_toml(files.read_text(path), str(path)).keys().isdisjoint({"hamiltonian", "matrix"})
+    return False
 
 
 def _is_shared(folder: Path) -> bool:

@@ -1,5 +1,6 @@
 """`check`."""
 
+import sys
 from functools import partial
 from pathlib import Path
 
@@ -7,7 +8,7 @@ import click
 
 from thetatex import __version__, limits
 from thetatex.cli import common
-from thetatex.errors import InputError
+from thetatex.errors import InputError, printable
 
 
 @click.command()
@@ -123,7 +124,9 @@ def check(
         report = run()
     shown = set(Verdict) if lists_all else failing_verdicts(strict)
     if diff:
-        common.emit(fixes.diff(edits), output, end="")
+        text = fixes.diff(edits)
+        is_shown = output is None and sys.stdout.isatty()
+        common.emit("\n".join(map(printable, text.split("\n"))) if is_shown else text, output, end="")
     elif form == "html":
         from thetatex.check.output.page import as_html
 

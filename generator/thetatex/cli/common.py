@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import click
 
 from thetatex import files, limits
+from thetatex.errors import printable
 from thetatex.manuscript import ENGINES
 from thetatex.models import DEFAULT_MODEL, shipped
 
@@ -48,7 +49,7 @@ OBJECTS = click.option(
 )
 FORCE = click.option("--force", is_flag=True, help="Replace files that thetatex did not write; a copy of each is kept.")
 ALLOW_OUTSIDE = click.option(
-    "--allow-outside", is_flag=True, help="Read includes and models outside the manuscript's folder."
+    "--allow-outside", is_flag=True, help="Read includes, templates and models outside the manuscript's folder."
 )
 
 
@@ -56,15 +57,19 @@ def emit(text: str, output: Path | None, end: str = "\n") -> None:
     if output is None:
         click.echo(text + end, nl=False, color=sys.stdout.isatty() and not os.environ.get("NO_COLOR"))
     else:
-        files.write(output, (text + end).encode())
+        files.write(output, (text + end).encode(errors="backslashreplace"))
+
+
+def say(*lines: str) -> None:
+    click.echo("\n".join(map(printable, lines)))
 
 
 def complain(message: str) -> None:
-    click.echo(f"thetatex: {message}", err=True)
+    click.echo(f"thetatex: {printable(message)}", err=True)
 
 
 def note(text: str) -> None:
-    click.echo(f"note: {text}", err=True)
+    click.echo(f"note: {printable(text)}", err=True)
 
 
 def progress(items: Iterable[Item], total: int, label: str) -> Iterator[Item]:

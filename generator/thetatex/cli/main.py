@@ -84,7 +84,15 @@ def _fail(message: str, status: int) -> int:
     return status
 
 
+def _open_closed_streams() -> None:
+    """Otherwise the next file that is opened would take the place of a closed one."""
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:
+            setattr(sys, name, open(os.devnull, mode))  # noqa: PTH123, SIM115
+
+
 def main() -> None:
+    _open_closed_streams()
     signal.signal(signal.SIGTERM, _terminate)
     sys.unraisablehook = _repeat_interrupt
     sys.set_int_max_str_digits(0)  # thetatex.limits bounds the numbers

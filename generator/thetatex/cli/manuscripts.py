@@ -23,7 +23,7 @@ def _report(built: Built, with_pdf: bool = True) -> None:
     written = [str(built.pdf)] if built.pdf in built.changed else []
     written += [f"{others} generated file{'s' * (others > 1)}"] if others else []
     current = f"{built.pdf} is up to date" if with_pdf else "the generated files are up to date"
-    click.echo(f"wrote {' and '.join(written)}" if written else current)
+    common.say(f"wrote {' and '.join(written)}" if written else current)
 
 
 @click.command()
@@ -98,7 +98,7 @@ def build(
         packed = bundle(manuscript, archive)
         for note in packed.notes:
             common.note(note)
-        click.echo(f"wrote {archive} with {len(packed.names)} file{'s' * (len(packed.names) > 1)}")
+        common.say(f"wrote {archive} with {len(packed.names)} file{'s' * (len(packed.names) > 1)}")
     return status
 
 
@@ -106,7 +106,7 @@ def _list_stale(manuscript: "Manuscript") -> int:
     stale = manuscript.stale()
     for note in [] if stale else manuscript.notes():
         common.note(note)
-    click.echo("\n".join(f"stale: {path}" for path in stale) or f"{manuscript.source} is up to date")
+    common.say(*[f"stale: {path}" for path in stale] or [f"{manuscript.source} is up to date"])
     return int(bool(stale))
 
 
@@ -126,7 +126,7 @@ def _watch(open_manuscript: "Callable[[], Manuscript]", file: Path, check_formul
     from thetatex.manuscript.watching import builds
 
     with_pdf = open_manuscript().options.with_pdf
-    click.echo(f"watching {file}; Ctrl-C stops")
+    common.say(f"watching {file}; Ctrl-C stops")
     for outcome in builds(open_manuscript, file):
         try:
             if isinstance(outcome, ThetatexError):
@@ -145,8 +145,8 @@ def init(folder: Path, model: str | None) -> None:
     """Start a manuscript: DIR/main.tex, with its Hamiltonian in DIR/model.toml."""
     from thetatex.manuscript.starter import create
 
-    click.echo("wrote " + " and ".join(map(str, create(folder, model))))
-    click.echo(f"next: thetatex build {shlex.quote(str(folder / 'main.tex'))}")
+    common.say("wrote " + " and ".join(map(str, create(folder, model))))
+    common.say(f"next: thetatex build {shlex.quote(str(folder / 'main.tex'))}")
 
 
 @click.command()
@@ -166,7 +166,7 @@ def regenerate(file: Path, output: Path, **options: Any) -> None:
     from thetatex.manuscript import regeneration
 
     edition = regeneration.prepare(file, output, Options(**options))
-    click.echo("\n".join(edition.changes) or "nothing in it was recognised")
+    common.say(*edition.changes or ["nothing in it was recognised"])
     for outcome in edition.builds():
         _report(outcome)
 

@@ -1,5 +1,7 @@
 """`show` and `verify`."""
 
+import re
+from itertools import pairwise
 from pathlib import Path
 
 import click
@@ -7,6 +9,7 @@ import click
 from thetatex import files, limits
 from thetatex.cli import common
 from thetatex.errors import InputError
+from thetatex.guard import real
 from thetatex.models import DEFAULT_MODEL
 
 _FORMATS = ("latex", "json", "text", "csv", "mathematica", "maple")
@@ -14,7 +17,19 @@ _PICTURES = (".png", ".jpg", ".jpeg", ".svg", ".eps")
 _MODEL = common.model_option(DEFAULT_MODEL, f"The default is {DEFAULT_MODEL}.")
 
 
-@click.command()
+class _TakingMinus(click.Command):
+    """A command whose argument may start with a minus sign, as in "-H(2)"."""
+
+    def parse_args(self, context: click.Context, arguments: list[str]) -> list[str]:
+        is_formula = re.compile(r"-(?![-oh])|-[oh].*\(.*\)|-h\W").match
+        spaced = [
+            f" {each}" if is_formula(each) and before not in ("-o", "--output", "--time-limit") else each
+            for before, each in pairwise(["", *arguments])
+        ]
+        return super().parse_args(context, spaced)
+
+
+@click.command(cls=_TakingMinus)
 @click.argument("text", metavar="CALL", required=False)
 @_MODEL
 @click.option("--format", "form", type=click.Choice(_FORMATS), default="latex", help="The default is latex.")
@@ -57,7 +72,7 @@ def show(
         return common.emit("\n".join(f"{form:30}{meaning}" for form, meaning in described.items()), output)
     call = Call.parse(text)
     read = [*(path for name in {"", *call.models} for path in shelf.files(name)), *filter(None, [objects])]
-    if output is not None and output.resolve() in map(Path.resolve, read):
+    if output is not None and real(output) in map(real, read):
         raise InputError("the output would replace the model", str(output))
     if output is not None and output.suffix.lower() in _PICTURES:
         raise InputError("a plot is written as a PDF, so the name must end in .pdf", str(output))

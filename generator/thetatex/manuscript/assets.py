@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+from thetatex.guard import Guard
 from thetatex.reader.document import Document
 from thetatex.reader.tex.expander import Expander
 from thetatex.reader.tex.provider import Provider
@@ -38,7 +39,7 @@ class Assets:
     def _found(self, name: str) -> Iterator[Path]:
         for path in (self._folder / (prefix + name + suffix) for prefix in self._prefixes for suffix in _SUFFIXES):
             try:
-                if name and path.is_file() and path.resolve().is_relative_to(self._folder.resolve()):
+                if name and path.is_file() and Guard(self._folder).holds(path):
                     yield path
             except OSError:
                 continue

@@ -1,5 +1,6 @@
 """Build a manuscript: generate what it calls for, and typeset it. Each step runs only if it is stale."""
 
+import os
 import re
 import time
 from collections.abc import Callable, Iterator
@@ -7,16 +8,18 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from thetatex import files
+from thetatex import files, locks
 from thetatex.errors import InputError
-from thetatex.manuscript import jobs, locking, magic, ownership, rooms
+from thetatex.guard import Guard, real
+from thetatex.manuscript import jobs, magic, ownership, rooms
 from thetatex.manuscript.engines import Engine
 from thetatex.manuscript.options import Built, Options
 from thetatex.manuscript.ownership import Owner
-from thetatex.manuscript.record import Record, digest, tool_digest
+from thetatex.manuscript.record import STATE, Record, digest, tool_digest
 from thetatex.manuscript.tex import typesetting
 from thetatex.manuscript.tex.auxiliary import FOR_HELPERS, is_made_by_a_helper
 from thetatex.manuscript.tex.errors import TeXError, in_template
+from thetatex.manuscript.tex.job import BUILDING
 from thetatex.models import DEFAULT_MODEL, model_file
 
 if TYPE_CHECKING:
@@ -44,6 +47,7 @@ class Manuscript:
         self.source, self.options = source, options
         self.tex = (folder or source.parent) / source.name.removesuffix(".j2")
         self.pdf = self.tex.with_suffix(".pdf")
+        self._guard = Guard(self.tex.parent)
         self.record = Record(self.tex.parent, self.tex.stem)
         self._worker: Worker | None = None
         self._planning_since = 0
@@ -51,7 +55,7 @@ class Manuscript:
 
     @contextmanager
     def locked(self) -> Iterator[None]:
-        with locking.locked(self.tex.parent):
+        with locks.locked(self._guard.writable(self.tex.parent / STATE / "lock")):
             self.record = Record(self.tex.parent, self.tex.stem)
             yield
 
@@ -66,9 +70,10 @@ class Manuscript:
     def model(self) -> str | None:
         """The one that the last build has started with."""
         name = (self.record.detail(GENERATED) or {}).get("model") or None
-        return self.options.model or (
-            name if name in (None, DEFAULT_MODEL) else str(model_file(name, self.source.parent))
-        )
+        if self.options.model or name in (None, DEFAULT_MODEL):
+            return self.options.model or name
+        Guard(self.source.parent, self.options.allow_outside).readable(self.source.parent / name, "the model")
+        return str(model_file(name, self.source.parent))
 
     def products(self) -> set[Path]:
         """The files that thetatex generates."""
@@ -95,7 +100,7 @@ class Manuscript:
     def build(self, meanwhile: Callable[[], object] = lambda: None) -> Built:
         """`meanwhile` is called while TeX runs, and may stop it by raising."""
         built = Built(self.pdf)
-        if locking.is_held_above(self.tex.parent):
+        if os.environ.get(BUILDING) == str(real(self.tex.parent)):  # a hook in a latexmkrc has started us
             return built
         with self.locked(), self._planning():
             self._logged = self._rooms()
@@ -109,7 +114,8 @@ class Manuscript:
 
     def _rooms(self) -> rooms.Rooms:
         """A run that has failed or was stopped leaves those of the last."""
-        return rooms.logged(self.tex.with_suffix(".log")) or (self.record.detail(GENERATED) or {}).get("rooms", {})
+        kept = rooms.recorded((self.record.detail(GENERATED) or {}).get("rooms", {}))
+        return rooms.logged(self.tex.with_suffix(".log")) or kept
 
     def _key(self) -> str:
         named = [
@@ -139,7 +145,10 @@ class Manuscript:
 
         self._worker = self._worker or Worker()
         order = Order(self.source, self.tex, self.options, self.record, self._logged, self._planning_since)
-        return self._worker.run(plan, order)
+        made = self._worker.run(plan, order)
+        for path in (*made.contents, *made.kept, *made.obsolete):
+            self._guard.writable(path)
+        return made
 
     def _generate(self, built: Built) -> bool:
         """Whether it has written anything."""
@@ -151,7 +160,7 @@ class Manuscript:
         for path in edited:
             built.notes.append(f"{path} had been edited; the edited text is kept as {ownership.keep_copy(path).name}")
         for path, data in changes.items():
-            files.write(path, data)
+            self._guard.write(path, data)
         for path in plan.obsolete:
             if ownership.owner(path) is Owner.THETATEX:
                 path.unlink()

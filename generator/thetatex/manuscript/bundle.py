@@ -3,25 +3,22 @@
 import gzip
 import io
 import os
-import re
 import tarfile
-from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 from thetatex import files, limits
 from thetatex.errors import InputError
-from thetatex.manuscript import ownership
+from thetatex.guard import real
+from thetatex.manuscript import arxiv, ownership
 from thetatex.manuscript.building import GENERATED, TYPESET, Manuscript
-from thetatex.manuscript.proof import prove
+from thetatex.manuscript.proof import program_of, prove
 from thetatex.manuscript.tex.auxiliary import is_own_list
 from thetatex.manuscript.tex.job import text_of
 from thetatex.manuscript.tex.trees import shipped_with
 
 _DATE = 1_600_000_000  # fixed, so that the same sources give the same archive
 _FONTS = (".ttf", ".otf", ".ttc")
-_RENAMED = re.compile(r"[^A-Za-z0-9_+.,=/-]")
-_DELETED = (".aux", ".log", ".toc", ".lof", ".lot", ".dvi", ".blg", ".bak", "~")
 
 
 class Packed(NamedTuple):
@@ -33,7 +30,7 @@ def bundle(manuscript: Manuscript, archive: Path) -> Packed:
     """Pack a manuscript that has just been built."""
     with manuscript.locked():
         used = (*manuscript.record.files_of(TYPESET), *manuscript.record.files_of(GENERATED))
-        if archive.exists() and archive.resolve() in {path.resolve() for path in used}:
+        if archive.exists() and real(archive) in map(real, used):
             raise InputError("the archive would replace a file of the manuscript", str(archive))
         contents = _Contents(manuscript)
         members = {name: files.read_bytes(path, limits.ARCHIVE_BYTES) for name, path in sorted(contents.paths.items())}
@@ -45,7 +42,7 @@ def bundle(manuscript: Manuscript, archive: Path) -> Packed:
     if files.exists(archive) and archive.stat().st_size and not _is_ours(archive):
         contents.notes.append(f"thetatex had not written {archive}; it is kept as {ownership.keep_copy(archive).name}")
     files.write(archive, _packed(members))
-    return Packed(list(members), [*contents.notes, *_arxiv_notes(list(members))])
+    return Packed(list(members), [*contents.notes, *arxiv.notes(members, program_of(manuscript))])
 
 
 class _Contents:
@@ -94,19 +91,6 @@ class _Contents:
             for name in names or [self._name_in_the_text(path)]:
                 if self.paths.setdefault(name, path) == path:
                     self.notes.append(f"{path} lies outside the manuscript's folder, and is packed as {name}")
-
-
-def _arxiv_notes(names: list[str]) -> Iterator[str]:
-    for name in names:
-        path = Path(name)
-        if any(part.startswith(".") for part in path.parts):
-            yield f"arXiv deletes hidden files such as {name}"
-        elif name.endswith(_DELETED) or (
-            path.suffix in (".pdf", ".ps") and path.with_suffix(".tex").as_posix() in names
-        ):
-            yield f"arXiv deletes {name}, which it takes for an output of TeX"
-        elif _RENAMED.search(name):
-            yield f"arXiv changes the name {name} to {_RENAMED.sub('_', name)}, which TeX will not look for"
 
 
 def _is_ours(archive: Path) -> bool:

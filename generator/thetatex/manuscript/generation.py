@@ -6,8 +6,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from thetatex import files
+from thetatex import files, limits
 from thetatex.errors import InputError, LimitError, ThetatexError
+from thetatex.guard import Guard
 from thetatex.manuscript import fragmenting, rooms
 from thetatex.manuscript.fragmenting import Variant, figure_of
 from thetatex.manuscript.options import Options
@@ -21,7 +22,7 @@ from thetatex.reader.index import PACKAGE, Entry, call_key, macros_key, read_ind
 from thetatex.reader.tex.expander import Expander, Expansion, Use
 from thetatex.reader.tex.provider import Provider
 from thetatex.reader.tex.source import Source
-from thetatex.typeset.environment import SUFFIX, Templates
+from thetatex.typeset.environment import SUFFIX, TemplateFolder, Templates
 from thetatex.typeset.escaping import Latex, with_maths
 
 if TYPE_CHECKING:
@@ -83,8 +84,10 @@ class _Generation:
             options.model or DEFAULT_MODEL, options.seconds, source.parent, options.allow_outside, options.objects
         )
         self._settings = Settings(self._expansion, self._shelf, bool(options.model))
-        self._template_folders = [*filter(None, [options.templates]), source.parent / "templates", source.parent]
-        package = self._folder / PACKAGE
+        guard = Guard(source.parent, options.allow_outside)
+        self._template_folders = [TemplateFolder.chosen(options.templates)] if options.templates else []
+        self._template_folders += [TemplateFolder(path, guard) for path in (source.parent / "templates", source.parent)]
+        package = Guard(self._folder).writable(self._folder / PACKAGE)
         self._old = read_index(package) if package.is_file() else []
         # Other documents in the folder keep their lines of the index, and their own fragments.
         self._others = [e for e in self._old if e.scope != tex.stem and (self._folder / f"{e.scope}.tex").is_file()]
@@ -178,7 +181,8 @@ class _Generation:
         templates = Templates(self._template_folders)
 
         def filled(entries: list[Entry]) -> str:
-            return templates.fill([f"{PACKAGE}.j2"], entries=[list(map(Latex, entry)) for entry in sorted(entries)])
+            with limits.time_limit(self._options.seconds, f"filling {PACKAGE}.j2"):
+                return templates.fill([f"{PACKAGE}.j2"], entries=[list(map(Latex, each)) for each in sorted(entries)])
 
         bare = filled([])
         for kind, what in _NEEDS.items():
@@ -195,7 +199,7 @@ class _Generation:
         listing: list[dict[str, str]] = []
         # The second pass knows the document's own fragments, and a set-up that came from an included template.
         for _ in range(2):
-            filling = Filling(self._templates, self._setting_after, self._inline)
+            filling = Filling(self._templates, self._setting_after, self._inline, self._options.seconds)
             data = signed(
                 filling.run(self._source, listing, self._typesetter.shelf.own.entries if self._options.objects else ()),
                 self._source.name,
@@ -274,7 +278,7 @@ class _Generation:
         step = f"fragment {file}"
         models = [path for name in sorted({wanted.model, *wanted.call.models}) for path in self._shelf.files(name)]
         models += filter(None, [self._options.objects])
-        sources = [self._record.name(each) for each in (*models, *self._template_folders)]
+        sources = [self._record.name(each) for each in (*models, *(path for path, _ in self._template_folders))]
         key = f"{tool_digest()} {wanted.call} {sources} {style} {places}"
         if self._are_templates_same and self._record.holds(step, key):
             detail, paths = self._record.detail(step), self._record.files_of(step)

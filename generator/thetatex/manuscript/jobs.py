@@ -44,7 +44,10 @@ def notes_on(source: Path, options: Options) -> list[str]:
 def job_for(source: Path, tex: Path, options: Options, meanwhile: Callable[[], object]) -> Job:
     reading = {} if options.allow_outside else {"openin_any": "p"}
     settings = {"openout_any": "p", "shell_escape": "f", **reading} if options.is_confined else {}
-    return Job(engine_for(source, tex, options), tex, options.is_confined, options.reads_latexmkrc, settings, meanwhile)
+    engine = engine_for(source, tex, options)
+    job = Job(engine, tex, options.is_confined, options.reads_latexmkrc, settings, meanwhile)
+    job.must_read_inside = options.is_confined and not options.allow_outside
+    return job
 
 
 def key_of(job: Job) -> str:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from thetatex import files
 from thetatex.errors import InputError
+from thetatex.guard import real
 
 _COMMENT = re.compile(r"\s*%+\s*!\s*TEX\s+(?:TS-)?(\w+)\s*=\s*(.*?)\s*", re.IGNORECASE)
 _LINES = 20  # as far as TeXShop and TeXworks look
@@ -22,13 +23,13 @@ def comment(path: Path, key: str) -> tuple[str, int] | None:
 def root_of(path: Path) -> Path:
     """The document that a file is part of, or the file itself."""
     seen: set[Path] = set()
-    while path.resolve() not in seen and (found := comment(path, "root")):
-        seen.add(path.resolve())
+    while real(path) not in seen and (found := comment(path, "root")):
+        seen.add(real(path))
         name = found[0].replace("\\", "/")
         candidates = (path.parent / (name + suffix) for suffix in (".j2", "", ".tex.j2", ".tex"))
         root = next((each for each in candidates if files.exists(each)), None)
         if root is None and not _CLASS.search(files.read_text(path)):
             raise InputError(f"its root {name} was not found", str(path), found[1])
-        if root and root.resolve() not in seen:
+        if root and real(root) not in seen:
             path = files.tidied(root)
     return path

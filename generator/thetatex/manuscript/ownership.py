@@ -1,11 +1,13 @@
 """Tell generated files from the user's. A generated text starts with a line that carries the digest of the rest."""
 
+import os
 import re
 from enum import Enum, auto
 from itertools import count
 from pathlib import Path
 
 from thetatex import files, limits
+from thetatex.guard import Guard
 from thetatex.manuscript.record import digest
 
 _HEADER = re.compile(rb"%% %b[^\n]* \[(\w+)\]\n" % files.SIGNATURE.encode())
@@ -43,8 +45,8 @@ def owner(path: Path) -> Owner:
 
 
 def keep_copy(path: Path, data: bytes | None = None) -> Path:
-    """`data` is what the file held, if it has been replaced already."""
+    """Copy a file to a free name beside it. `data` is what the file held, if it has been replaced already."""
     copies = (path.with_name(f"{path.name}.edited{number or ''}") for number in count())
-    copy = next(copy for copy in copies if not copy.exists())
-    files.write(copy, files.read_bytes(path, limits.ARCHIVE_BYTES) if data is None else data)
+    copy = next(copy for copy in copies if not os.path.lexists(copy))
+    Guard(path.parent).write(copy, files.read_bytes(path, limits.ARCHIVE_BYTES) if data is None else data)
     return copy

@@ -47,6 +47,12 @@ def prove(members: Mapping[str, bytes], manuscript: Manuscript, elsewhere: Seque
             raise InputError(difference + outside)
 
 
+def program_of(manuscript: Manuscript) -> str:
+    """Return the TeX program that has made the PDF, which a latexmkrc may have chosen."""
+    banner = _BANNER.search(text_of(manuscript.tex.with_suffix(".log")).partition("\n")[0])
+    return banner[1] if banner and banner[1] in engines.PROGRAMS else manuscript.engine().name
+
+
 def _move(paths: Sequence[Path]) -> str:
     return f"the document reads from outside its folder, so move these into it: {', '.join(map(str, paths))}"
 
@@ -59,8 +65,8 @@ def _job(manuscript: Manuscript, folder: Path, empty: Path) -> Job:
         day, month, year, hour, minute = re.split("[ :]", banner[2])
         moment = calendar.timegm((int(year), _MONTHS.index(month) + 1, int(day), int(hour), int(minute), 0))
         settings |= {"SOURCE_DATE_EPOCH": str(moment), "FORCE_SOURCE_DATE": "1"}
-        if engine.latexmk and banner[1] in engines.PROGRAMS:  # a latexmkrc may have chosen it
-            engine = engines.find_engine("auto", banner[1]) or engine
+    if engine.latexmk:
+        engine = engines.find_engine("auto", program_of(manuscript)) or engine
     return Job(engine, folder / manuscript.tex.name, settings=settings)
 
 

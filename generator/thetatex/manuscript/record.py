@@ -10,11 +10,18 @@ from stat import S_ISREG
 from typing import Any
 
 from thetatex import files
+from thetatex.guard import Guard, real
 
 STATE = ".thetatex"
 _LIBRARIES = ("sympy", "python-flint", "jinja2", "matplotlib", "numpy", "pylatexenc")
 _LARGE = 2**20
 _DOUBTED = "?"
+_STEP = {"key": str, "files": {str: str | None}, "detail": object}
+_DETAILS = {
+    "generated": {"notes": [str], "model": str, "rooms": {str: [str]}, "products": [str]},
+    "typeset": {"notes": [str], "found": {str: [str]}},
+    "fragment": {"notes": [str], "variants": [(str, str, str)]},
+}
 
 
 def digest(data: bytes) -> str:
@@ -32,33 +39,57 @@ def tool_digest() -> str:
     return digest(b"\0".join([*map(Path.read_bytes, sources), *(version(name).encode() for name in _LIBRARIES)]))
 
 
+def _has_form(value: Any, form: Any) -> bool:
+    """Return whether JSON is as in `_STEP`. A list stands for any number of its one member, and so does a `str` key."""
+    if isinstance(form, list):
+        return isinstance(value, list) and all(_has_form(each, form[0]) for each in value)
+    if isinstance(form, tuple):
+        return isinstance(value, list) and len(value) == len(form) and all(map(_has_form, value, form))
+    if isinstance(form, dict) and str in form:
+        return isinstance(value, dict) and all(_has_form(each, form[str]) for each in value.values())
+    if isinstance(form, dict):
+        return isinstance(value, dict) and all(key in value and _has_form(value[key], form[key]) for key in form)
+    return isinstance(value, form) and not (isinstance(value, str) and "\0" in value)
+
+
+def _is_sound(steps: Any) -> bool:
+    if not _has_form(steps, {str: _STEP}) or any("\0" in name for step in steps.values() for name in step["files"]):
+        return False
+    kinds = {name: name.partition(" fragments")[0] for name in steps}
+    return all(_has_form(step["detail"], _DETAILS.get(kinds[name], object)) for name, step in steps.items())
+
+
 class Record:
+    """It may have come with the manuscript, so one that is not as thetatex writes it counts as empty."""
+
     def __init__(self, folder: Path, stem: str):
-        self._folder, self._path = files.tidied(folder.absolute()), folder / STATE / f"{stem}.json"
+        self._folder, self._guard = files.tidied(folder.absolute()), Guard(folder)
+        self._path = self._guard.writable(folder / STATE / f"{stem}.json")
         try:
-            steps = json.loads(self._path.read_bytes())
-        except (OSError, ValueError):
+            steps = json.loads(self._path.read_bytes()) if files.exists(self._path) else {}
+        except (OSError, ValueError, RecursionError):
             steps = {}
-        is_sound = isinstance(steps, dict) and all(
-            isinstance(s, dict) and {"key", "files"} <= s.keys() for s in steps.values()
-        )
-        self._steps: dict[str, dict[str, Any]] = steps if is_sound else {}
-        self._inside, self._near = (os.path.join(each, "") for each in (self._folder, self._folder.parent))  # noqa: PTH118
+        self._steps: dict[str, dict[str, Any]] = steps if _is_sound(steps) else {}
+        self._real = real(folder)
+        seen, inside, near = (os.path.join(each, "") for each in (self._folder, self._real, self._real.parent))  # noqa: PTH118
+        self._seen, self._inside, self._near = seen, inside, near
 
     def name(self, path: Path) -> str:
-        """Relative inside the folder, so that a copy of the folder is judged by its own files."""
-        text = os.path.normpath(path.absolute())  # as text, since there are thousands
-        if text.startswith(self._inside):
-            return text.removeprefix(self._inside).replace(os.sep, "/")
+        """Return a path that is relative inside the folder, so that a copy of the folder is judged by its own files."""
+        text = str(path.absolute())  # as text, since there are thousands
+        text = str(files.tidied(Path(text))) if ".." in text else text
+        for start in (self._seen, self._inside):
+            if text.startswith(start):
+                return text.removeprefix(start).replace(os.sep, "/")
         is_near = (
             text.startswith(self._near)
-            and self._near != self._folder.anchor
+            and self._near != self._real.anchor
             and not text.startswith(str(files.TEMPLATES))
         )
-        return os.path.relpath(text, self._folder).replace(os.sep, "/") if is_near else text
+        return os.path.relpath(text, self._real).replace(os.sep, "/") if is_near else text
 
     def _state(self, name: str) -> str | None:
-        path = os.path.normpath(os.path.join(self._inside, name))  # noqa: PTH118
+        path = os.path.join(self._inside, name)  # noqa: PTH118
         try:
             status = os.stat(path)  # noqa: PTH116
             if not S_ISREG(status.st_mode):
@@ -114,4 +145,4 @@ class Record:
         return list(self._steps)
 
     def save(self) -> None:
-        files.write(self._path, json.dumps(self._steps).encode())
+        self._guard.write(self._path, json.dumps(self._steps).encode())

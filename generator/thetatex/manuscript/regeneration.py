@@ -12,6 +12,7 @@ from thetatex.check.output import fixes
 from thetatex.check.output.locating import edit_of
 from thetatex.check.results import Edit, Verdict
 from thetatex.errors import InputError, ThetatexError
+from thetatex.guard import Guard, real
 from thetatex.manuscript.assets import Assets
 from thetatex.manuscript.building import Manuscript
 from thetatex.manuscript.options import Built, Options
@@ -97,9 +98,9 @@ def _rewritten(
     originals = {*assets.files(), *(source.path for source in document.expansion.sources if source.path)}
     for path in originals - {main.path.with_suffix(".pdf")}:
         target = tex if path == main.path else output / os.path.relpath(path, folder)
-        if target.resolve() in {each.resolve() for each in (*originals, file)}:
+        if real(target) in map(real, (*originals, file)):
             raise InputError("the new edition would replace the original; choose another folder", str(target))
-        if not target.resolve().is_relative_to(output.resolve()):
+        if not Guard(output).holds(target):
             raise InputError("it lies outside the manuscript's folder, so it cannot be copied", str(path))
         if path in edits:
             text, new = fixes.edited(path, edits[path])
@@ -162,11 +163,11 @@ def _package(document: Document, model: str) -> list[Edit]:
 
 def _write(contents: dict[Path, bytes], output: Path, force: bool) -> None:
     """These files keep the author's bytes and so carry no signature. The record says which ones were written here."""
-    record = Record(output, "regenerated sources")
+    record, guard = Record(output, "regenerated sources"), Guard(output)
     foreign = [
         path
         for path, data in contents.items()
-        if path.exists()
+        if guard.writable(path).exists()
         and files.read_bytes(path, limits.ARCHIVE_BYTES) != data
         and not record.holds(record.name(path), "")
     ]
@@ -177,6 +178,6 @@ def _write(contents: dict[Path, bytes], output: Path, force: bool) -> None:
     for path in foreign:
         keep_copy(path)
     for path, data in contents.items():
-        files.write(path, data)
+        guard.write(path, data)
         record.note(record.name(path), "", [path])
     record.save()

@@ -29,5 +29,9 @@ def logged(log: Path) -> Rooms:
     return _collected(("".join(room.split()), "".join(file.split())) for room, file in found)
 
 
+def recorded(rooms: Rooms) -> Rooms:
+    return _collected((room, file) for file, own in rooms.items() for room in own)
+
+
 def indexed(entries: Iterable[Entry]) -> Rooms:
     return _collected(entry.key.partition("|")[::2] for entry in entries)

@@ -9,6 +9,7 @@ from typing import Any
 import sympy as sp
 
 from thetatex import limits
+from thetatex.errors import LimitError
 from thetatex.manuscript.settings import Setting
 from thetatex.models import DEFAULT_MODEL
 from thetatex.models.calls import Call
@@ -50,8 +51,13 @@ class Filling:
     """A call takes the settings that hold after the text which has been made so far."""
 
     def __init__(
-        self, templates: Templates, setting_after: Callable[[str], Setting], make: Callable[[Call, Setting], Fragment]
+        self,
+        templates: Templates,
+        setting_after: Callable[[str], Setting],
+        make: Callable[[Call, Setting], Fragment],
+        seconds: float,
     ):
+        self._seconds = seconds
         self._templates, self._setting_after, self._make = templates, setting_after, make
         self._parts: list[str] = []
         self._setting: Setting | None = None
@@ -61,11 +67,14 @@ class Filling:
         functions["get"] = lambda text: self._printed(Call.parse(str(text)))
         # As globals, so that imported macros see them too.
         self._templates.globals.update(functions, fragments=fragments)
-        with limits.time_limit(limits.TEX_SECONDS, "filling the template"):
-            for part in self._templates.stream([source.name]):
-                self._parts.append(part)
-                if r"\thetatexsetup" in part or r"\input" in part or r"\include" in part:
-                    self._setting = None
+        try:
+            with limits.time_limit(self._seconds, "filling the template"):
+                for part in self._templates.stream([source.name]):
+                    self._parts.append(part)
+                    if r"\thetatexsetup" in part or r"\input" in part or r"\include" in part:
+                        self._setting = None
+        except LimitError as error:
+            raise error.at(str(source)) from None
         return "".join(self._parts)
 
     def _function(self, name: str) -> Callable[..., Printed]:
@@ -77,7 +86,8 @@ class Filling:
 
     def _printed(self, call: Call) -> Printed:
         self._setting = self._setting or self._setting_after("".join(self._parts))
-        fragment = self._make(call, self._setting)
-        printed = Printed(fragment.latex)
+        with limits.memory_limit(None):
+            fragment = self._make(call, self._setting)
+            printed = Printed(fragment.latex)
         printed.value = None if getattr(fragment.shape, "ready_made", None) else _data(fragment.shape.value, fragment)
         return printed

@@ -139,7 +139,7 @@ def _of_model(model: Model, function: Callable[..., Shape], call: Call, keywords
     idle = (f"{symbol} has no effect on {call.name}" for symbol in model.values if symbol not in model.used)
     radicands = {radicand.xreplace(model.values) for radicand in model.assumed}
     assumed = sorted(f"it is assumed that {radicand} > 0" for radicand in radicands if radicand.free_symbols)
-    return replace(shape, notes=tuple(dict.fromkeys((*shape.notes, *assumed, *idle))))
+    return replace(shape, notes=tuple(dict.fromkeys((*shape.notes, *assumed, *idle, *model.notes))))
 
 
 def _needs_polish(model: Model, call: Call) -> bool:

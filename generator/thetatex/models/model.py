@@ -53,6 +53,7 @@ class Model:
         self.assumed: set[sp.Expr] = set()  # what the solver has taken to be positive
         self.has_decimals = False  # its entries were typed with some
         self.own_symbols: Mapping[str, sp.Symbol] = {}  # of the author's own objects
+        self.notes: list[str] = []  # on how its file was read
         self.has_spins = False  # N counts them
         self.parity_entries: Callable[[int], Placed] | None = None
         self.guard_digits = 0  # that decimals have beyond those asked for, because more is computed from them

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
+from itertools import repeat
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +20,7 @@ from thetatex.models.model import Model, OneMatrix, Placed, Range
 from thetatex.models.typed import has_decimal
 from thetatex.models.values import evaluate, parse_typed, real_number
 from thetatex.reader.formula.statements import parse_text
-from thetatex.reader.syntax.nodes import Letter
+from thetatex.reader.syntax.nodes import Letter, Marked, Node, Operation
 from thetatex.reader.values import arithmetic
 from thetatex.reader.values.kinds import Array
 
@@ -45,6 +46,7 @@ class _ModelFile:
         self._symbols: dict[str, sp.Expr] = {}  # the parameters and the definitions
         self._definitions: dict[sp.Symbol, sp.Expr] = {}
         self._has_decimals = False
+        self._notes: dict[str, None] = {}
 
     def model(self) -> Model:
         document = self._document()
@@ -73,6 +75,7 @@ class _ModelFile:
             )
         model.has_decimals, model.has_spins = self._has_decimals, "spins" in table
         model.define(self._definitions)
+        model.notes = list(self._notes)
         model.parity_entries = self._parity(table["parity"], model.has_spins) if "parity" in table else None
         return model
 
@@ -200,7 +203,16 @@ class _ModelFile:
         for name in formula.undeclared():
             remedy = "the imaginary unit is written i" if str(name) == "I" else HINT
             raise InputError(f"the symbol {name} is not declared: {remedy}")
+        self._notes |= dict.fromkeys(self._idle_conjugates(formula))
         return formula
+
+    def _idle_conjugates(self, formula: Formula) -> Iterator[str]:
+        """Yield a note for each bar on a real parameter, since its author may have meant a complex one."""
+        for node in formula.node.walk():
+            is_marked = isinstance(node, Marked) and node.mark in (Operation.STAR, Operation.CONJUGATE, "Re", "Im")
+            for name in node.names() if is_marked and not any(map(Node.is_letter, node.walk(), repeat("i"))) else ():
+                if getattr(self._symbols.get(str(name)), "is_Symbol", False):
+                    yield f'{name} is real, so a bar or a star leaves it as it is; {name} = "complex" makes it complex'
 
     def _matrix(self, table: dict[str, Any], key: str = "matrix") -> sp.MatrixBase:
         with self._key("hamiltonian", key):

@@ -15,10 +15,12 @@ import sympy as sp
 
 from thetatex import files, limits
 from thetatex.errors import InputError, ThetatexError
+from thetatex.guard import real
 from thetatex.models.model import Model
 from thetatex.models.shapes import Expression, Grid, Plot, Shape, Table
 from thetatex.models.values import real_number
 
+_SYSTEM = ("/usr", "/etc", "/proc", "/sys", "/dev", "/var/cache", "/System", "/Library")
 _watching: list[set[Path]] = []
 
 
@@ -80,7 +82,7 @@ def _float(number: float) -> sp.Expr:
 
 
 class OwnObjects:
-    """`read` holds the file, and the modules and data beside it that it has used."""
+    """`read` holds the file, and the modules and data that it has used, by the names that it gave them."""
 
     def __init__(self, path: Path, seconds: float):
         self._path, self._seconds, self.read = path, seconds, {path}
@@ -105,7 +107,7 @@ class OwnObjects:
 
     @contextmanager
     def _running(self) -> Iterator[None]:
-        folder = self._path.resolve().parent
+        folder = real(self._path).parent
         os.environ["MPLBACKEND"] = "agg"  # this is a worker, so the caller's own backend stays
         before, opened, cached = set(sys.modules), set[Path](), sys.dont_write_bytecode
         sys.path.insert(0, str(folder))
@@ -127,9 +129,8 @@ class OwnObjects:
             modules = {
                 name: Path(getattr(sys.modules[name], "__file__", None) or "/") for name in set(sys.modules) - before
             }
-            own = {path for path in map(Path.resolve, (*opened, *modules.values())) if _is_own(path, folder)}
-            self.read |= own
-            for name in (name for name, path in modules.items() if path.resolve() in own):
+            self.read |= {path for path in (*opened, *modules.values()) if _is_own(path, folder)}
+            for name in (name for name, path in modules.items() if path in self.read and path.suffix == ".py"):
                 del sys.modules[name]
 
     def _entry(self, name: str, thing: Any) -> Callable[..., Shape]:
@@ -166,9 +167,13 @@ def _with_values(name: str, shape: Shape, values: Mapping[str, sp.Expr]) -> Shap
 
 
 def _is_own(path: Path, folder: Path) -> bool:
-    is_installed = any(part in ("site-packages", "__pycache__", ".cache") for part in path.parts)
-    is_near = path.is_relative_to(folder) or (path.is_relative_to(folder.parent) and len(folder.parts) > 2)
-    return is_near and not is_installed and not path.is_relative_to(Path(files.__file__).parent) and not path.is_dir()
+    """Return whether a file is the author's, and not part of Python, of a library or of the system."""
+    found = real(path)
+    if any(part in ("site-packages", "dist-packages", "__pycache__", ".cache") for part in found.parts):
+        return False
+    roots = (*_SYSTEM, sys.prefix, sys.base_prefix)
+    is_installed = any(map(found.is_relative_to, roots)) and not found.is_relative_to(folder)
+    return not (is_installed or found.is_relative_to(Path(files.__file__).parent) or found.is_dir())
 
 
 def _listen(opened: set[Path]) -> None:

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from thetatex import limits
-from thetatex.errors import InputError
+from thetatex.guard import Guard
 from thetatex.models import DEFAULT_MODEL
 
 if TYPE_CHECKING:
@@ -44,9 +44,7 @@ class Shelf:
             return []
         if not name:
             return [Path(self._default)]
-        if not (self._allow_outside or (self._folder / name).resolve().is_relative_to(self._folder.resolve())):
-            raise InputError("the model lies outside the manuscript's folder; --allow-outside reads it")
-        return [self._folder / name]
+        return [Guard(self._folder, self._allow_outside).readable(self._folder / name, "the model")]
 
     def model(self, name: str = "") -> "Model":
         if name not in self._loaded:

@@ -28,10 +28,10 @@ _DIGIT_AFTER_LETTER = re.compile(rf"{_NAMED}|[_^]\w|({_LETTER})(\d+)|\\[A-Za-z]+
 _MINUS_ONE = re.compile(r"-\s*1\s*\^\s*(\{[^{}]*\}|\w)")
 
 
-def two_readings(text: str, first: str, second: str) -> UnreadableError:
-    return UnreadableError(
-        f"{' '.join(text.split())} has two readings, {first} and {second}; write the one that you mean"
-    )
+def two_readings(text: str, *readings: str, former: str = "") -> UnreadableError:
+    """Return the refusal of a text. `former` spells the value that the first release gave it, if that read it."""
+    cause = f"{' '.join(text.split())} has two readings, {' and '.join(readings[:2])}; write the one that you mean"
+    return UnreadableError(cause + f" ({former} keeps the value that it had in the first release)" * bool(former))
 
 
 def as_latex(text: str, declared: Collection[str]) -> str:
@@ -40,13 +40,13 @@ def as_latex(text: str, declared: Collection[str]) -> str:
     >>> as_latex("sqrt(1 + g^10)/1e3", ["g"])
     '\\sqrt {1 + g^{10}}/(1\\cdot 10^{3})'
     """
-    text = _BARE_WORD.sub(lambda match: _command(match, declared), _python_powers(text))
+    text = _BARE_WORD.sub(lambda match: _command(match, declared), _python_powers(text.replace("√", r"\sqrt ")))
     text = _SCIENTIFIC.sub(lambda match: _scientific(match, declared), _braced_arguments(text))
     _refuse_two_readings(text)
     for subscript in sorted({name.partition("_")[2] for name in declared}, key=len, reverse=True):
         text = text.replace(f"_{subscript}", f"_{{{subscript}}}") if len(subscript) > 1 else text
     if match := next((match for match in _DIGIT_AFTER_LETTER.finditer(text) if match[1]), None):
-        raise two_readings(match[0], f"{match[1]}_{{{match[2]}}}", f"{match[2]} {match[1]}")
+        raise two_readings(match[0], f"{match[1]}_{{{match[2]}}}", product := f"{match[2]} {match[1]}", former=product)
     return _LONG_SCRIPT.sub(lambda match: f"{match['mark']}{{{match['script']}}}" if match["mark"] else match[0], text)
 
 
@@ -92,20 +92,22 @@ def _scientific(match: re.Match[str], declared: Collection[str]) -> str:
     digits, letter, power = match.groups()
     number = rf"{digits.rstrip('.')}\cdot 10^{{{int(power[:20])}}}"
     if letter in declared and digits != "1":
-        raise two_readings(match[0], number, f"{digits} {letter} {power}")
+        raise two_readings(match[0], number, typed := f"{digits} {letter} {power}", former=typed)
     return f"({number})"
 
 
 def _refuse_two_readings(text: str) -> None:
     if match := _LOOSE_EXPONENT.search(text):
         first, second = match["first"], match["second"]
-        raise two_readings(f"the exponent in {match[0]}", f"^{{{first} {second}}}", f"^{{{first}}} {second}")
+        readings = f"^{{{first} {second}}}", f"^{{{first}}} {second}"
+        raise two_readings(f"the exponent in {match[0]}", *readings, former=readings[1] * (first[0] != "-"))
     if match := _ROOT_OR_HALF.search(text):
-        raise two_readings(match[0], f"^{{{match[1]}/{match[2]}}}", f"^{{{match[1]}}}/{match[2]}")
+        readings = f"^{{{match[1]}/{match[2]}}}", f"^{{{match[1]}}}/{match[2]}"
+        raise two_readings(match[0], *readings, former=readings[1] * (match[1] == "1"))
     if match := _MINUS_ONE.search(text):
-        raise two_readings(match[0], f"(-1)^{match[1]}", "-1")
+        raise two_readings(match[0], f"(-1)^{match[1]}", "-1", former="-1")
     if match := next((match for match in _TWO_NUMBERS.finditer(text) if match[1]), None):
-        raise two_readings(match[0], match[1] + match[2], rf"{match[1]}\cdot {match[2]}")
+        raise two_readings(match[0], one := match[1] + match[2], rf"{match[1]}\cdot {match[2]}", former=one)
 
 
 def has_decimal(text: str) -> bool:

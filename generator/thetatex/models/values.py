@@ -37,7 +37,7 @@ class Declared(Evaluator):
             raise UnreadableError(f"{assumption.text}; write it so that it has one reading")
 
     def visit_Ambiguous(self, node: nodes.Ambiguous) -> Value:
-        raise two_readings(node.span.text, *node.readings)
+        raise two_readings(node.span.text, *node.readings, former=node.literal)
 
     def visit_Letter(self, node: nodes.Letter) -> Value:
         if str(node.name) not in self.symbols:
@@ -46,8 +46,8 @@ class Declared(Evaluator):
 
     def is_product(self, node: nodes.Applied) -> bool:
         if self.value(node.letter).symbols and any(map(node.arguments[0].is_letter, "nN")):
-            product = f"{node.children[0].span.text} {node.arguments[0].span.text}"
-            raise two_readings(node.span.text, "a function", f"the product {product}")
+            product = rf"{node.children[0].span.text}\cdot({node.arguments[0].span.text})"
+            raise two_readings(node.span.text, "a function", f"the product {product}", former=product)
         return True
 
     def visit_Power(self, node: nodes.Power) -> Value:
@@ -60,20 +60,7 @@ class Declared(Evaluator):
     def visit_Transform(self, node: nodes.Transform) -> Value:
         if node.mark == Operation.TRANSPOSE and "T" in self.symbols and isinstance(self.value(node.operand), Quantity):
             return self.scripted(node.operand, lambda base: arithmetic.power(base, self.symbols["T"]))
-        if node.mark in (Operation.STAR, Operation.CONJUGATE):
-            self._refuse_if_real(node)
         return super().visit_Transform(node)
-
-    def visit_Function(self, node: nodes.Function) -> Value:
-        if node.mark in ("Re", "Im"):
-            self._refuse_if_real(node)
-        return super().visit_Function(node)
-
-    def _refuse_if_real(self, node: nodes.Marked) -> None:
-        value = self.value(node.operand)
-        if isinstance(value, Quantity) and value.symbols and value.scalar.is_real:
-            cause = 'parameters are real, unless they are declared as "complex"'
-            raise UnreadableError(f"{node.span.text} treats {value.scalar} as complex, but {cause}")
 
 
 def parse_typed(text: str, names: Collection[str]) -> Node:

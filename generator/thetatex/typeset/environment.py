@@ -5,33 +5,44 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import jinja2
 from jinja2.sandbox import SandboxedEnvironment
 
 from thetatex import files, limits
 from thetatex.errors import InputError, LimitError, ThetatexError
+from thetatex.guard import Guard
 from thetatex.typeset.escaping import Latex, escape
 
 SUFFIX = ".tex.j2"
 
 
+class TemplateFolder(NamedTuple):
+    """A folder of templates, with the guard that its files must pass."""
+
+    path: Path
+    guard: Guard
+
+    @classmethod
+    def chosen(cls, path: Path) -> "TemplateFolder":
+        """Return one that the user has named, and that may therefore lie anywhere."""
+        return cls(path, Guard(path))
+
+
 class _Loader(jinja2.BaseLoader):
     """It records every path that it looks at, because a file that appears there would change the result."""
 
-    def __init__(self, folders: Sequence[Path]):
+    def __init__(self, folders: Sequence[TemplateFolder]):
         self._folders = folders
         self.consulted: set[Path] = set()
 
     def get_source(self, environment: jinja2.Environment, template: str) -> tuple[str, str, None]:
-        for folder in self._folders:
+        for folder, guard in self._folders:
             path = folder.joinpath(*jinja2.loaders.split_template_path(template))
             self.consulted.add(path)
             if path.is_file():
-                if not path.resolve().is_relative_to(folder.resolve()):
-                    raise InputError("this template lies outside the manuscript's folder", str(path))
-                return files.read_text(path), str(path), None
+                return files.read_text(guard.readable(path, f"the template {path}")), str(path), None
         raise jinja2.TemplateNotFound(template)
 
 
@@ -43,8 +54,8 @@ class Templates(SandboxedEnvironment):
 
     intercepted_binops = frozenset({"/", "**", "*"})
 
-    def __init__(self, folders: Sequence[Path]):
-        self._files = _Loader([*folders, files.TEMPLATES])
+    def __init__(self, folders: Sequence[TemplateFolder]):
+        self._files = _Loader([*folders, TemplateFolder(files.TEMPLATES, Guard(files.TEMPLATES, True))])
         super().__init__(
             loader=self._files,
             block_start_string=r"\BLOCK{",
@@ -101,18 +112,24 @@ class Templates(SandboxedEnvironment):
 
     def fill(self, names: Sequence[str], **fields: Any) -> Latex:
         """Render the first of these templates that exists."""
-        with self._errors():
-            return Latex(self.select_template(names).render(**fields))
+        return Latex("".join(self.stream(names, **fields)))
 
-    def stream(self, names: Sequence[str]) -> Iterator[str]:
-        """The same, piece by piece."""
+    def stream(self, names: Sequence[str], **fields: Any) -> Iterator[str]:
+        """Render it piece by piece."""
+        length = 0
         with self._errors():
-            yield from self.select_template(names).generate()
+            template = self.select_template(names)
+            for piece in template.generate(**fields):
+                if (length := length + len(piece)) > limits.GENERATED_BYTES:
+                    cause = f"its text passes the size limit of {limits.GENERATED_BYTES // limits.MEGABYTE} MB"
+                    raise LimitError(cause, template.filename)
+                yield piece
 
     @contextmanager
     def _errors(self) -> Iterator[None]:
         try:
-            yield
+            with limits.memory_limit(limits.TEMPLATE_BYTES):
+                yield
         except jinja2.TemplateSyntaxError as error:
             raise InputError(f"the template is broken: {error.message}", error.filename, error.lineno) from None
         except Exception as error:
@@ -122,5 +139,8 @@ class Templates(SandboxedEnvironment):
                 raise
             if isinstance(error, ThetatexError):
                 raise error.at(frames[-1].filename, frames[-1].lineno) from None
-            cause = f"there is no template {error}" if isinstance(error, jinja2.TemplateNotFound) else error
+            if isinstance(error, MemoryError):
+                cause = f"the template passes the limit of {limits.TEMPLATE_BYTES // limits.MEGABYTE:,} MB of memory"
+                raise LimitError(cause, frames[-1].filename, frames[-1].lineno) from None
+            cause = f"there is no template {error}" if isinstance(error, jinja2.TemplateNotFound) else str(error)
             raise InputError(f"the template is broken: {cause}", frames[-1].filename, frames[-1].lineno) from None

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from math import inf
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import sympy as sp
@@ -21,7 +20,7 @@ from thetatex.models.shapes import Answer, Chain, Expression, Gallery, Grid, Plo
 from thetatex.models.shelf import Shelf
 from thetatex.typeset import tables
 from thetatex.typeset.decimals import Decimals
-from thetatex.typeset.environment import SUFFIX, Templates
+from thetatex.typeset.environment import SUFFIX, TemplateFolder, Templates
 from thetatex.typeset.escaping import Latex
 from thetatex.typeset.foreign import ForeignPrinter
 from thetatex.typeset.layout import lay_out
@@ -37,7 +36,7 @@ _WIDEST_PLOT = 330.0  # points, on a page of one column
 
 
 class Typesetter:
-    def __init__(self, shelf: Shelf, folders: Sequence[Path] = ()):
+    def __init__(self, shelf: Shelf, folders: Sequence[TemplateFolder] = ()):
         self.shelf, self.templates = shelf, Templates(folders)
         self._shapes: dict[tuple[str, Call], Shape] = {}
 
@@ -144,7 +143,8 @@ class Fragment:
             return None
         from thetatex.typeset.figures import as_bytes
 
-        return as_bytes(self.canvas.draw(self.shape), "pdf")
+        with limits.time_limit(self.model.seconds, f"drawing {self.call}", self.model.name):
+            return as_bytes(self.canvas.draw(self.shape), "pdf")
 
     def _fill(self, names: list[str], **fields: Any) -> Latex:
         templates = [f"fragments/{name}{SUFFIX}" for name in names]

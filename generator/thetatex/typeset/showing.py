@@ -32,12 +32,13 @@ class Shown(NamedTuple):
 
 
 def fragment(origin: Origin, call: Call) -> "Fragment":
+    from thetatex.typeset.environment import TemplateFolder
     from thetatex.typeset.fragments import Typesetter  # late, so that only the worker loads SymPy
 
     # A file that the call names may have changed since the last call, so it is read again.
     typesetter = None if call.models or origin.shelf.objects else _typesetters.get(origin.key)
     if typesetter is None:
-        typesetter = Typesetter(origin.shelf, [origin.templates] if origin.templates else [])
+        typesetter = Typesetter(origin.shelf, [TemplateFolder.chosen(origin.templates)] if origin.templates else [])
         if len(_typesetters) >= _KEPT:
             del _typesetters[next(iter(_typesetters))]
         _typesetters.setdefault(origin.key, typesetter)

@@ -27,6 +27,7 @@ class Process:
         lifeline, self._held = os.pipe()
         self.jobs, self.replies = os.fdopen(jobs, "wb"), os.fdopen(replies, "rb")
         self._child: subprocess.Popen[bytes] | int | None = None
+        self.ran_out_of_time = False  # its own timer has ended it; known after `end`
         self._living.add(self)
         try:
             start = self._fork if can_fork() else self._spawn
@@ -77,11 +78,13 @@ class Process:
 
     def end(self) -> None:
         self.kill()
+        status = 0
         if isinstance(self._child, int):
             with suppress(ChildProcessError):
-                os.waitpid(self._child, 0)
+                status = os.waitstatus_to_exitcode(os.waitpid(self._child, 0)[1])
         elif self._child:
-            self._child.wait()
+            status = self._child.wait()
+        self.ran_out_of_time |= -status == getattr(signal, "SIGVTALRM", None)
         self._let_go()
 
     def _let_go(self) -> None:

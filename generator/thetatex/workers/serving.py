@@ -14,6 +14,8 @@ from thetatex.workers.messages import Done, Expect, GaveUp, Job, receive, send
 
 
 class RemoteSupervisor(limits.Supervisor):
+    restarts = True
+
     def __init__(self, replies: IO[bytes], given_up: dict[str, str]):
         super().__init__(given_up)
         self._replies = replies
@@ -31,6 +33,7 @@ def serve(jobs: IO[bytes], replies: IO[bytes], lifeline: int | None) -> NoReturn
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
         if hasattr(signal, "pthread_sigmask"):
             signal.pthread_sigmask(signal.SIG_SETMASK, ())
+            signal.signal(signal.SIGVTALRM, signal.SIG_DFL)
         if lifeline is not None:
             _die_with(lifeline)
         sys.set_int_max_str_digits(0)  # thetatex.limits bounds the numbers

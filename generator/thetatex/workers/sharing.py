@@ -4,7 +4,6 @@ import gc
 import mmap
 import pickle
 import selectors
-import time
 from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -15,7 +14,7 @@ from thetatex import limits
 from thetatex.errors import LimitError
 from thetatex.workers.messages import Done, Job, receive, send
 from thetatex.workers.processes import Process, can_fork
-from thetatex.workers.supervision import DIED, GLANCE, GRACE
+from thetatex.workers.supervision import DIED, GLANCE, Stopwatch
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
@@ -26,9 +25,12 @@ _inherited: dict[str, Any] = {}
 class _Board(limits.Supervisor):
     """The deadline, in memory that both sides see. A message for each formula would keep a core busy reading them."""
 
+    restarts = True
+
     def __init__(self) -> None:
         super().__init__()
-        self._due = memoryview(mmap.mmap(-1, 8)).cast("d")
+        self._due, self._now = (memoryview(mmap.mmap(-1, 8)).cast("d") for _ in range(2))
+        self._stopwatch = Stopwatch()
         self._work, self._expired = mmap.mmap(-1, _ROOM), mmap.mmap(-1, _ROOM)
         self.expect(None)
 
@@ -37,7 +39,7 @@ class _Board(limits.Supervisor):
         if deadline:
             self._work.seek(0)
             self._work.write(pickle.dumps({deadline.key: deadline.cause}))
-            self._due[0] = time.monotonic() + deadline.seconds + GRACE
+            self._due[0] = self._now[0] + deadline.backstop
 
     def give_up(self, deadline: limits.Deadline) -> None:
         self.given_up[deadline.key] = deadline.cause
@@ -47,7 +49,8 @@ class _Board(limits.Supervisor):
 
     def overdue(self) -> dict[str, str]:
         """The key and the cause of the work that has passed its deadline, if any has."""
-        due, work = self._due[0], self._work[:] if time.monotonic() > self._due[0] else b""
+        self._now[0] = self._stopwatch.glance()
+        due, work = self._due[0], self._work[:] if self._now[0] > self._due[0] else b""
         return dict(pickle.loads(work)) if work and due == self._due[0] else {}
 
     def at_death(self) -> tuple[dict[str, str], dict[str, str]]:
@@ -95,15 +98,14 @@ def share_out(task: Callable[[Item], Value], items: Sequence[Item], cores: int) 
                     busy.register(copy.process.replies, selectors.EVENT_READ, copy)
                     copy.take_next(runs, given_up)
                 for copy in [key.data for key, _ in busy.select(GLANCE)]:
-                    if (done := _reply(copy, given_up)) is None:
+                    if (done := _reply(copy, given_up, busy)) is None:
                         copy.run.appendleft(copy.position)
                     else:
                         values[copy.position] = done.value
                     if done and any(runs) and not copy.killed_for:
                         copy.take_next(runs, given_up)
                     else:
-                        busy.unregister(copy.process.replies)
-                        copy.process.end()
+                        _dismiss(copy, busy)
                         idle.append(copy.run)
                 for copy in (key.data for key in busy.get_map().values() if not key.data.killed_for):
                     copy.killed_for = copy.board.overdue()
@@ -116,7 +118,13 @@ def share_out(task: Callable[[Item], Value], items: Sequence[Item], cores: int) 
     return [values[position] for position in range(len(items))]
 
 
-def _reply(copy: _Copy, given_up: dict[str, str]) -> Done | None:
+def _dismiss(copy: _Copy, busy: selectors.BaseSelector) -> None:
+    if copy.process.is_ours:
+        busy.unregister(copy.process.replies)
+        copy.process.end()
+
+
+def _reply(copy: _Copy, given_up: dict[str, str], busy: selectors.BaseSelector) -> Done | None:
     """None if it died, and its item is to be done again without the work that it died in."""
     if data := receive(copy.process.replies):
         done: Done = pickle.loads(data)
@@ -124,7 +132,10 @@ def _reply(copy: _Copy, given_up: dict[str, str]) -> Done | None:
             raise done.error
         return done
     work, expired = copy.board.at_death()
+    _dismiss(copy, busy)
     if not (copy.killed_for or work):
         raise LimitError(DIED)
-    given_up.update(expired | (copy.killed_for or dict.fromkeys(work, DIED)))
+    given_up.update(
+        expired | (copy.killed_for or (work if copy.process.ran_out_of_time else dict.fromkeys(work, DIED)))
+    )
     return None

@@ -18,9 +18,20 @@ from thetatex.workers.processes import Process
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
-GRACE = 0.3  # seconds in which the worker's own alarm may stop the work, which saves doing the job again
 GLANCE = 0.05
 DIED = "the computation was killed, probably for lack of memory"
+
+
+class Stopwatch:
+    """Time on the clock, less the stretches in which this process was suspended too."""
+
+    def __init__(self) -> None:
+        self._last, self.seconds = time.monotonic(), 0.0
+
+    def glance(self) -> float:
+        before, self._last = self._last, time.monotonic()
+        self.seconds += min(self._last - before, 4 * GLANCE)
+        return self.seconds
 
 
 class _Watch(threading.Thread):
@@ -29,18 +40,18 @@ class _Watch(threading.Thread):
     def __init__(self, process: Process):
         super().__init__(daemon=True)
         self._process, self._is_over = process, threading.Event()
-        self._due = float("inf")
+        self._due, self._stopwatch = float("inf"), Stopwatch()
         self.deadline: limits.Deadline | None = None
         self.has_killed = False
 
     def expect(self, deadline: limits.Deadline | None) -> None:
         if not self.has_killed:
             self.deadline = deadline
-            self._due = time.monotonic() + deadline.seconds + GRACE if deadline else float("inf")
+            self._due = self._stopwatch.seconds + deadline.backstop if deadline else float("inf")
 
     def run(self) -> None:
         while not self._is_over.wait(GLANCE):
-            if time.monotonic() > self._due:
+            if self._stopwatch.glance() > self._due:
                 self.has_killed = True
                 self._process.kill()
                 return
@@ -92,7 +103,7 @@ class Worker:
             raise LimitError("the computation was cancelled")
         if self._process is None or not self._process.is_ours:
             self._process = Process()
-        watch, done = _Watch(self._process), None
+        process, watch, done = self._process, _Watch(self._process), None
         watch.start()
         try:
             done = _exchange(self._process, job, watch)
@@ -103,7 +114,8 @@ class Worker:
         if done is None:
             if watch.deadline is None:
                 raise LimitError(DIED)
-            job.given_up[watch.deadline.key] = watch.deadline.cause if watch.has_killed else DIED
+            is_late = watch.has_killed or process.ran_out_of_time
+            job.given_up[watch.deadline.key] = watch.deadline.cause if is_late else DIED
         return done
 
 

@@ -52,10 +52,8 @@ def digest(*parts: object) -> bytes:
 def folder() -> Path | None:
     if chosen := os.environ.get(VARIABLE):
         return Path(chosen)
-    with suppress(RuntimeError):  # there is no home folder
-        usual = {"darwin": "Library/Caches", "win32": "AppData/Local"}.get(sys.platform, ".cache")
-        return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / usual) / "thetatex"
-    return None
+    home = files.cache_home()
+    return home and home / "thetatex"
 
 
 @cache

@@ -82,7 +82,8 @@ def _of_passage(passage: Passage, seconds: float) -> PassageOutline:
         statements = passage.statements
         outlines.extend(map(_of_statement, statements, passage.usages, [*statements[1:], None], repeat(formula)))
 
-    passage.failure = guarding.attempt(read, seconds, "reading it", (passage.section.number, passage.number))
+    rows = 1 + formula.texts.count(r"\\")  # so that a long align has the time of its rows together
+    passage.failure = guarding.attempt(read, seconds * rows, "reading it", (passage.section.number, passage.number))
     if passage.failure:
         outlines.clear()
         passage.drop_trees()

@@ -65,7 +65,9 @@ def _entry(entry: Entry, notebook: Notebook) -> Entry:
     )
     edits = [_edit(edit, notebook) if edit.path == notebook.path else edit for edit in entry.edits]
     start = entry.start._replace(source_column=place.column)
-    return replace(entry, result=result, start=start, edits=tuple(filter(None, edits)) if all(edits) else ())
+    end = notebook.place(notebook.offset(old.end_line, max(1, entry.end_column)), is_end=True)
+    kept = tuple(filter(None, edits)) if all(edits) else ()
+    return replace(entry, result=result, start=start, edits=kept, end_column=end.column)
 
 
 def _difference(old: Difference, notebook: Notebook) -> Difference:

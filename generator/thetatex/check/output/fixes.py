@@ -9,6 +9,7 @@ from pathlib import Path
 from thetatex import files, limits
 from thetatex.check.results import Edit
 from thetatex.errors import InputError
+from thetatex.guard import real
 
 
 def by_file(edits: Iterable[Edit]) -> dict[Path, list[Edit]]:
@@ -16,7 +17,7 @@ def by_file(edits: Iterable[Edit]) -> dict[Path, list[Edit]]:
     found: dict[Path, list[Edit]] = defaultdict(list)
     paths: dict[Path, Path] = {}
     for edit in sorted(edits, key=lambda edit: (edit.start, -edit.end)):
-        kept = found[paths.setdefault(edit.path.resolve(), edit.path)]
+        kept = found[paths.setdefault(real(edit.path), edit.path)]
         if not kept or (kept[-1].end <= edit.start and kept[-1][1:3] != edit[1:3]):
             kept.append(edit)
     return found

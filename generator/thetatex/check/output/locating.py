@@ -17,7 +17,7 @@ _INVISIBLE = re.compile(r"(?:[\s{]|\\(?:it|rm|left)\b)*")
 
 
 def entry_of(checked: Checked, with_formula: bool) -> Entry:
-    formula, finding, code, link = checked
+    formula, finding, code, link, is_late = checked
     located = [_locate(mark) for mark in finding.marks]
     differences = tuple(difference for difference, _ in located)
     assumptions = tuple(dict.fromkeys(a.text for a in finding.assumptions if a.text and not a.is_doubt))
@@ -29,7 +29,8 @@ def entry_of(checked: Checked, with_formula: bool) -> Entry:
     sentence = _sentence(formula) if with_formula else ("", "")
     excerpts = tuple(excerpt for _, excerpt in located)
     typed = sys.intern(formula.span.text)  # one copy for all links of a chain
-    return Entry(result, start, excerpts, edits, latex, sentence, formula.display, typed)
+    end_column = formula.span.source.position(max(formula.span.start, formula.span.end - 1))[1] + 1
+    return Entry(result, start, excerpts, edits, latex, sentence, formula.display, typed, end_column, is_late)
 
 
 def _sentence(formula: Formula) -> tuple[str, str]:

@@ -7,9 +7,9 @@ from itertools import groupby
 import click
 
 from thetatex.check.results import Difference, Entry, Excerpt, Report, Result, Verdict
+from thetatex.errors import printable
 
 _COLOURS = {Verdict.WRONG: "red", Verdict.CONDITIONAL: "yellow", Verdict.VERIFIED: "green"}
-_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f]")
 
 
 def summary(report: Report) -> str:
@@ -41,14 +41,9 @@ def headline(entry: Entry) -> str:
     return ": ".join(filter(None, (cell, result.subject, result.reason)))
 
 
-def _safe(text: str) -> str:
-    """A manuscript must not send escape sequences to the terminal."""
-    return _CONTROL.sub(" ", text)
-
-
 def _shown(line: int, excerpt: Excerpt, colour: str | None) -> list[str]:
     underline = " " * (excerpt.column - 1) + click.style("^" * excerpt.length, fg=colour, bold=True)
-    return [f"{line:>6} | {_safe(excerpt.text)}", f"{'':>6} | {underline}"]
+    return [f"{line:>6} | {printable(excerpt.text)}", f"{'':>6} | {underline}"]
 
 
 def as_text(report: Report, shown: set[Verdict]) -> str:
@@ -65,16 +60,16 @@ def as_text(report: Report, shown: set[Verdict]) -> str:
             else f"{result.file}:{result.line}:{entry.start.source_column}"
         )
         verdict = click.style(result.verdict, fg=colour, bold=True)
-        lines.append(f"{_safe(place)}: {verdict}: {_safe(headline(entry))} [{result.code}]")
+        lines.append(f"{printable(place)}: {verdict}: {printable(headline(entry))} [{result.code}]")
         if result.verdict is Verdict.WRONG and not first:
             lines += _shown(result.cell_line or result.line, entry.start, colour)
         located = zip(result.differences, entry.excerpts)
         for (line, excerpt), group in groupby(located, lambda pair: (pair[0].cell_line or pair[0].line, pair[1])):
             lines += _shown(line, excerpt, colour)
-            lines += [f"{'':>6} = {_safe(values(difference))}" for difference, _ in group]
+            lines += [f"{'':>6} = {printable(values(difference))}" for difference, _ in group]
         if result.assumptions:
-            lines.append(f"{'':>6} = assumed: {_safe('; '.join(result.assumptions))}")
-    lines += [f"note: {_safe(note)}" for note in report.notes]
+            lines.append(f"{'':>6} = assumed: {printable('; '.join(result.assumptions))}")
+    lines += [f"note: {printable(note)}" for note in report.notes]
     lines += filter(None, [coverage(report)])
     counts = report.counts
     is_hidden = any(counts[verdict] for verdict in (Verdict.CONDITIONAL, Verdict.UNCHECKED) if verdict not in shown)
@@ -99,7 +94,7 @@ def as_json(report: Report) -> str:
 
 def as_github(report: Report, shown: set[Verdict]) -> str:
     def escaped(text: str, also: str = "") -> str:
-        return re.sub(f"[%\r\n{also}]", lambda match: f"%{ord(match[0]):02X}", text)
+        return printable(re.sub(f"[%\r\n{also}]", lambda match: f"%{ord(match[0]):02X}", text))
 
     def annotation(level: str, title: str, file: str, place: str, message: str) -> str:
         return f"::{level} file={escaped(file, ':,')},{place},title=thetatex%3A {title}::{escaped(message)}"

@@ -12,6 +12,7 @@ from thetatex.check.output.reports import headline, values
 from thetatex.check.results import Entry, Report, Verdict
 from thetatex.check.rules import rules
 from thetatex.errors import ThetatexError
+from thetatex.guard import real
 
 Json = dict[str, object]
 _SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
@@ -23,6 +24,7 @@ _KINDS_AND_LEVELS = {
     Verdict.VERIFIED: ("pass", "none"),
     Verdict.DEFINITION: ("informational", "none"),
 }
+_HELP = "`% thetatex: ignore {code}` before a formula passes over it, and `--ignore {code}` over all such results."
 _UNDECIDED = {
     UNREAD: "A formula that was not understood, or that no rule decides.",
     LIMIT: "A formula that passes a limit on size or time.",
@@ -62,15 +64,19 @@ def _rule(code: str, description: str) -> Json:
         "id": code,
         "shortDescription": _message(description.strip().splitlines()[0]),
         "fullDescription": _message(" ".join(description.split())),
+        "help": _message(f"{' '.join(description.split())} {_HELP.format(code=code)}"),
     }
 
 
 def _location(file: str, **region: int | None) -> Json:
-    path = Path(os.path.abspath(file))  # noqa: PTH100, since Path.absolute keeps `..`
+    path = real(file)  # a repository does not have the path through a link
     artifact = {"uri": path.as_uri()}
     if path.is_relative_to(Path.cwd()):
         artifact = {"uri": quote(os.fsencode(path.relative_to(Path.cwd()).as_posix())), "uriBaseId": _ROOT}
     known = {name: number for name, number in region.items() if number is not None}
+    if line := known.get("startLine"):
+        known = {"startColumn": 1, "endLine": line} | known
+        known.setdefault("endColumn", known["startColumn"] + 1)
     return {"physicalLocation": {"artifactLocation": artifact} | ({"region": known} if known else {})}
 
 
@@ -82,9 +88,8 @@ def _result(entry: Entry, codes: list[str], occurrence: int) -> Json:
         | {"id": number, "message": _message(values(d))}
         for number, d in enumerate(result.differences)
     ]
-    whole = _location(
-        result.file, startLine=result.line, startColumn=entry.start.source_column, endLine=result.end_line
-    )
+    end = {"endLine": result.end_line, "endColumn": entry.end_column or None}
+    whole = _location(result.file, startLine=result.line, startColumn=entry.start.source_column, **end)
     assumed = [f"assumed: {assumption}" for assumption in result.assumptions]
     return {
         "ruleId": result.code,

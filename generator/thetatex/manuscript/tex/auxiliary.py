@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from thetatex.errors import InputError
+from thetatex.guard import Guard
 from thetatex.manuscript.record import STATE
 from thetatex.manuscript.tex.job import Job
 
@@ -19,6 +20,7 @@ _LOGS = {".bbl": ".blg", ".ind": ".ilg", ".nls": ".nlg", ".gls": ".glg", ".acr":
 OF_HELPERS = tuple(_LOGS)
 FOR_HELPERS = (".bib", ".bst", ".ist", ".xdy")
 _RESULTS = (".pdf", ".xdv", ".dvi", ".synctex.gz")
+WRITTEN = (*AUXILIARY, *_RESULTS, ".log", ".blg")
 _SAME_RUN = 0.05  # seconds
 
 
@@ -32,17 +34,23 @@ def is_own_list(path: Path) -> bool:
     return path.is_file() and not any(path.stat().st_mtime <= log.stat().st_mtime + _SAME_RUN for log in logs)
 
 
+def _is_inside(job: Job, path: Path) -> bool:
+    return path.is_relative_to(job.folder) and Guard(job.folder).holds(path)
+
+
 def lists(job: Job) -> list[Path]:
     """The files of the helpers that the next run may read."""
     paths = {*job.folder.glob("*.bbl"), *(path for path in job.recorded("INPUT") if path.suffix in OF_HELPERS)}
     paths |= {path.with_suffix(suffix) for path in (job.file(".aux"), *job.recorded("OUTPUT")) for suffix in OF_HELPERS}
-    return sorted(path for path in paths if path.is_file() and path.is_relative_to(job.folder))
+    return sorted(path for path in paths if path.is_file() and _is_inside(job, path))
 
 
 class Auxiliaries:
     def __init__(self, job: Job):
         self._job = job
-        self._backup = job.folder / STATE / f"{job.tex.stem}.backup"
+        self._backup, self._returning, self._waste = (
+            job.folder / STATE / f"{job.tex.stem}.{stage}" for stage in ("backup", "returning", "waste")
+        )
 
     def _made(self) -> set[Path]:
         job = self._job
@@ -50,7 +58,7 @@ class Auxiliaries:
         paths |= {job.file(suffix) for suffix in AUXILIARY if suffix != ".out"}  # that may be the user's data
         stems = {path.with_suffix("") for path in paths}
         paths |= {path for path in lists(job) if path.with_suffix("") in stems and not is_own_list(path)}
-        return {path for path in paths if path.is_file() and path.resolve().is_relative_to(job.folder.resolve())}
+        return {path for path in paths if path.is_file() and _is_inside(job, path)}
 
     def remove(self) -> bool:
         """Whether there were any."""
@@ -73,10 +81,10 @@ class Auxiliaries:
             with suppress(OSError):
                 self.recover()
             raise
-        self._forget()
+        self._forget(self._backup)
 
     def _save(self) -> None:
-        draft = self._forget()
+        draft = self._forget(self._backup)
         draft.mkdir(parents=True)
         for path in self._made():
             copy = draft / path.relative_to(self._job.folder)
@@ -93,28 +101,30 @@ class Auxiliaries:
             path.unlink()
 
     def recover(self) -> None:
-        """It may itself be interrupted, and done again."""
-        if not self._backup.is_dir() or self._backup.is_symlink():
-            return
-        self.remove()
-        for path in map(self._job.file, (*_RESULTS, ".synctex(busy)")):
-            path.unlink(missing_ok=True)
-        for path in self._job.folder.glob("*latex[0-9]*.fls"):  # its name until TeX has read the first line
-            if path.stat().st_mtime >= self._backup.stat().st_mtime:
-                path.unlink()
-        for copy in self._backup.rglob("*"):
-            path = self._job.folder / copy.relative_to(self._backup)
-            is_inside = path.resolve().is_relative_to(self._job.folder.resolve())
-            if copy.name.endswith((*AUXILIARY, *OF_HELPERS, *_RESULTS)) and is_inside and not path.exists():
+        """Put the last good files back. They are only renamed, so this works on a full disk, and can be resumed."""
+        for link in filter(Path.is_symlink, (self._backup, self._returning, self._waste)):
+            link.unlink()
+        if self._backup.is_dir():
+            self.remove()
+            for path in map(self._job.file, (*_RESULTS, ".synctex(busy)")):
+                path.unlink(missing_ok=True)
+            for path in self._job.folder.glob("*latex[0-9]*.fls"):  # its name until TeX has read the first line
+                if path.lstat().st_mtime >= self._backup.stat().st_mtime:
+                    path.unlink()
+            self._forget(self._returning)
+            self._backup.rename(self._returning)
+        for copy in list(self._returning.rglob("*")):
+            path = self._job.folder / copy.relative_to(self._returning)
+            is_kept = copy.name.endswith((*AUXILIARY, *OF_HELPERS, *_RESULTS)) and not copy.is_symlink()
+            if is_kept and copy.is_file() and _is_inside(self._job, path) and not os.path.lexists(path):
                 with suppress(FileNotFoundError):
-                    shutil.copy2(copy, path)
-        self._forget()
+                    copy.rename(path)
+        self._forget(self._returning)
 
-    def _forget(self) -> Path:
-        """In one step, since half a backup would pass for a whole one."""
-        waste = self._backup.with_suffix(".waste")
-        shutil.rmtree(waste, ignore_errors=True)
+    def _forget(self, folder: Path) -> Path:
+        """Remove it in one step, since half a backup would pass for a whole one. Return a free name."""
+        shutil.rmtree(self._waste, ignore_errors=True)
         with suppress(FileNotFoundError):
-            self._backup.rename(waste)
-        shutil.rmtree(waste, ignore_errors=True)
-        return waste
+            folder.rename(self._waste)
+        shutil.rmtree(self._waste, ignore_errors=True)
+        return self._waste

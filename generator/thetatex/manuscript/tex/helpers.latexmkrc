@@ -11,7 +11,8 @@ sub thetatex_symbols {
 }
 
 sub thetatex_glossaries {
-    return system('makeglossaries', $_[0]) if -e "$_[0].xdy";
+    # The style of xindy is a program, and the document writes it.
+    return $thetatex_runs_programs ? system('makeglossaries', $_[0]) : 1 if -e "$_[0].xdy";
     my $style = -e "$_[0].ist" ? "./$_[0].ist" : 'gglo.ist';
     return system('makeindex', '-s', $style, '-t', "./$$Pdest.ilg", '-o', "./$$Pdest", "./$$Psource");
 }

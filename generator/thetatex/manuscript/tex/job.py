@@ -9,16 +9,19 @@ from pathlib import Path
 
 from thetatex import files
 from thetatex.errors import InputError, LimitError
+from thetatex.guard import real
 from thetatex.manuscript.engines import Engine
-from thetatex.manuscript.locking import HELD
 from thetatex.manuscript.tex import process
 
+BUILDING = "THETATEX_BUILDING"  # names the folder to the programs that a build starts
 SEARCH_PATHS = ("TEXINPUTS", "BIBINPUTS", "BSTINPUTS", "INDEXSTYLE", "LUAINPUTS", "TEXFONTS", "TEXPICTS")
 # TeX's own list has only the files that it found, and lacks XeTeX's fonts. Kpathsea's trace has every search.
 _ENVIRONMENT = {"KPATHSEA_DEBUG": "32", "max_print_line": "100000", "error_line": "254", "half_error_line": "238"}
 _SEARCH = re.compile(
     r"kdebug:(?:kpse_find_file: searching for (.*) of type (.*?) \(from|returning from generic search\(.*\) => (.+))"
 )
+_TRACE_OF_OPENING = {"KPATHSEA_DEBUG": "36"}
+_OPENED = re.compile(r"(?s)kdebug:fopen\(((?:(?!kdebug:).)*?), r\+?b?\) => 0x0*[1-9a-f]")
 _SUFFIXES = {"tex": ".tex", "bib": ".bib", "bst": ".bst", "ist": ".ist", "graphic/figure": "", "lua": ".lua"}
 
 
@@ -30,6 +33,10 @@ class Job:
     reads_latexmkrc: bool = False
     settings: Mapping[str, str] = field(default_factory=dict)  # of the environment
     meanwhile: Callable[[], object] = lambda: None
+    must_read_inside: bool = False
+    writable: Sequence[Path] = ()  # the only folders that its programs may write in, if any are named
+    scratch: str = ""  # their folder for temporary files, if it is not the usual one
+    opened: set[Path] = field(default_factory=set)  # for reading; noted only if it must read inside
     found: dict[str, Path] = field(default_factory=dict)  # by the name that was asked for
     inputs: set[Path] = field(default_factory=set)  # also those that would have been read, had they been there
     changed: Sequence[str] = ()  # since the last good run
@@ -50,7 +57,7 @@ class Job:
         return [*usual, "-no-shell-escape"] if self.is_confined else usual
 
     def path(self, name: str) -> Path:
-        return _joined(self.folder, name)
+        return files.tidied(self.folder / name) if ".." in name else _joined(self.folder, name)
 
     def file(self, suffix: str) -> Path:
         return self.folder / (self.tex.stem + suffix)
@@ -64,14 +71,17 @@ class Job:
         return list(map(self.path, dict.fromkeys(names)))
 
     def call(self, *command: str) -> process.Finished:
-        environment = {**os.environ, **_ENVIRONMENT, HELD: str(self.folder.resolve()), **self.settings}
+        environment = {**os.environ, **_ENVIRONMENT, BUILDING: str(real(self.folder)), **self.settings}
+        environment |= _TRACE_OF_OPENING if self.must_read_inside else {}
+        environment |= {"TMPDIR": self.scratch} if self.scratch else {}
         try:
-            finished = process.run(command, self.folder, environment, self.meanwhile)
+            finished = process.run(command, self.folder, environment, self.meanwhile, self.writable)
         except LimitError as error:
             raise error.at(str(self.tex)) from None
         except OSError as error:
             raise InputError(f"cannot run {command[0]}: {error.strerror}", str(self.tex)) from None
         self._note_searches(finished.messages)
+        self.opened |= set(map(self.path, _OPENED.findall(finished.messages) if self.must_read_inside else ()))
         if not finished.status:
             return finished._replace(messages="")
         return finished._replace(messages=re.sub(r"(?m)^(?:kdebug:.*| +(?:path|files?) = .*)\n", "", finished.messages))
@@ -94,7 +104,7 @@ class Job:
 
 @lru_cache(8192)
 def _joined(folder: Path, name: str) -> Path:
-    return Path(os.path.normpath(os.path.join(folder, name)))  # noqa: PTH118, since it is much the quickest
+    return Path(os.path.join(folder, name))  # noqa: PTH118, since it is much the quickest
 
 
 def text_of(path: Path) -> str:

@@ -33,6 +33,8 @@ def _missing(job: Job, log: str) -> Iterator[str]:
         elif name.endswith(OF_HELPERS):
             helper = "xindy" if job.file(".xdy").exists() else "makeindex"
             cause = "its helper wrote none" if shutil.which(helper) else f"{helper} is not installed"
+            if helper == "xindy" and not job.reads_latexmkrc:
+                cause = "xindy runs a program that the document writes, so it needs --latexmkrc"
             yield f"{name}, an index or a list of symbols, is missing: {cause}"
         elif not name.endswith(AUXILIARY) and not job.path(name).exists():
             yield f"{job.tex.parent / Path(name)} was not found, and is left out"

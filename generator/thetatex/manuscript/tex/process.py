@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from thetatex import limits
 from thetatex.errors import LimitError
+from thetatex.manuscript.tex.sandbox import writing_only_in
 
 _GLANCE = 0.05  # seconds
 
@@ -51,14 +52,18 @@ def _wait(process: "subprocess.Popen[bytes]") -> int | None:
 
 
 def run(
-    command: Sequence[str], folder: Path, environment: Mapping[str, str], meanwhile: Callable[[], object]
+    command: Sequence[str],
+    folder: Path,
+    environment: Mapping[str, str],
+    meanwhile: Callable[[], object],
+    writable: Sequence[Path] = (),
 ) -> Finished:
     """`meanwhile` is called now and then. If it raises, the program is stopped."""
     due = time.monotonic() + limits.TEX_SECONDS
     with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as messages:
         process = None
         try:
-            with _group() as group:
+            with _group() as group, writing_only_in(writable) as confine:
                 process = subprocess.Popen(
                     command,
                     cwd=folder,
@@ -67,6 +72,7 @@ def run(
                     stdout=output,
                     stderr=messages,
                     process_group=group,
+                    preexec_fn=confine,
                 )
                 meanwhile()
                 while (status := _wait(process)) is None:

@@ -4,12 +4,13 @@ import re
 import tempfile
 from pathlib import Path
 
+from thetatex import files
 from thetatex.manuscript.tex import errors
 from thetatex.manuscript.tex.job import Job, text_of
 
 
 def run(job: Job) -> None:
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory(dir=job.scratch or None) as folder:
         rules = Path(folder, "rules")
         flags = ["--untrusted", "--keep-logs", "--keep-intermediates", "--synctex", "--makefile-rules", str(rules)]
         finished = job.call(job.engine.program, *flags, "--outdir", ".", job.argument)
@@ -18,3 +19,4 @@ def run(job: Job) -> None:
         # One name a line, with spaces as they are.
         names = re.split(r"\s*\\\n\s*", text_of(rules).partition(" : ")[2].strip())
     job.inputs |= {job.path(name) for name in names if name}
+    job.opened |= set(filter(files.exists, job.inputs))

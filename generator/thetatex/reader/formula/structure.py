@@ -1,5 +1,6 @@
 """The groups and environments of one formula, from pylatexenc, as pieces that keep their tokens."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -16,6 +17,7 @@ from thetatex.reader.vocabulary import spelled_in_ascii
 GROUP = "{"
 _NO_ARGUMENTS = macrospec.LatexContextDb()
 _PLACEHOLDER = "x"
+_LONGEST_RADICAND = 500
 _EDGES = ("{", r"\begin{", "}", r"\end{")
 
 
@@ -132,7 +134,7 @@ def _atoms(tokens: list[Token]) -> list[Token]:
     if len(tokens) > limits.FORMULA_TOKENS:
         raise LimitError(f"it passes the limit of {limits.FORMULA_TOKENS:,} tokens in one formula")
     atoms: list[Token] = []
-    script = ""
+    script, roots = "", list[int]()
     for token in tokens:
         if (text := token.text).isascii() or len(text) > 1:
             script = ""
@@ -148,5 +150,21 @@ def _atoms(tokens: list[Token]) -> list[Token]:
             parts, script = [*([] if parts[0] == script else [parts[0], "{"]), *parts[1:], "}"], parts[0]
         else:
             script = ""
+        roots += [len(atoms)] * (text == "√")
         atoms += [token._replace(text=part) for part in parts]
+    for position in reversed(roots):
+        _brace_radicand(atoms, position + 1)
     return atoms
+
+
+def _brace_radicand(atoms: list[Token], start: int) -> None:
+    """Put braces round the number or the bracket after the character √, which covers more than TeX's one token."""
+    texts = [atom.text for atom in atoms[start : start + _LONGEST_RADICAND]]
+    if texts[:1] == ["("]:
+        depths = accumulate((text == "(") - (text == ")") for text in texts)
+        length = next((count for count, depth in enumerate(depths, 1) if not depth), 0)
+    else:
+        number = re.match(r"\d+(?:\.\d+)?|", "".join(text[0] for text in texts))
+        length = number.end() if number else 0
+    if inner := atoms[start : start + length]:
+        atoms[start : start + length] = [inner[0]._replace(text="{"), *inner, inner[-1]._replace(text="}")]

@@ -174,8 +174,9 @@ class Parser:
         raise self.unexpected()
 
 
-def ambiguous(span: Span, options: Sequence[tuple[Node, str]]) -> Ambiguous:
-    return Ambiguous(span, tuple(node for node, _ in options), tuple(" ".join(text.split()) for _, text in options))
+def ambiguous(span: Span, options: Sequence[tuple[Node, str]], literal: str = "") -> Ambiguous:
+    readings = tuple(" ".join(text.split()) for _, text in options)
+    return Ambiguous(span, tuple(node for node, _ in options), readings, " ".join(literal.split()))
 
 
 def _is_proper_fraction(node: Node) -> bool:

@@ -112,7 +112,8 @@ def _without_brackets(parser: Parser, head: _Head) -> tuple[Node, list[Node] | N
         (head.of(*factors), f"{head.text}({first} {second})"),
         (_product([head.of(*inner), *rest]), f"{head.text}({first}) {second}"),
     ]
-    return ambiguous(parser.span(head.start), options if unsure[1] is Extent.RATHER_INSIDE else options[::-1]), None
+    ranked = options if unsure[1] is Extent.RATHER_INSIDE else options[::-1]
+    return ambiguous(parser.span(head.start), ranked, options[0][1]), None
 
 
 def _with_next_letter(parser: Parser, head: _Head, factors: list[Node], operators: int = 0) -> Node | None:
@@ -127,7 +128,7 @@ def _with_next_letter(parser: Parser, head: _Head, factors: list[Node], operator
         (head.of(*factors, following), f"{head.text}({first} {second})"),
         (_product([head.of(*factors), following]), f"{head.text}({first}) {second}"),
     ]
-    return ambiguous(parser.span(head.start), options)
+    return ambiguous(parser.span(head.start), options, options[1][1])
 
 
 def _with_quotient(parser: Parser, head: _Head, node: Node, factors: list[Node] | None) -> Node:
@@ -143,7 +144,7 @@ def _with_quotient(parser: Parser, head: _Head, node: Node, factors: list[Node] 
     ]
     options = options if isinstance(below, Number) else options[::-1]
     if not parser.starts_factor() or isinstance(below, Number):
-        return ambiguous(span, options)
+        return ambiguous(span, options, "" if isinstance(below, Number) else options[0][1])
     rest = parser.juxtaposition()
     options = [(_product([each, rest]), f"{text} {rest.span.text}") for each, text in options]
     whole = Fraction(parser.span(head.start), (node, _product([below, rest])))

@@ -341,6 +341,7 @@ class Ambiguous(Node):
     """Each child is one way to parse the same text, the likeliest first. `readings` spells them out."""
 
     readings: tuple[str, ...] = ()
+    literal: str = ""  # the reading in which a function takes its bracket, or else all the factors that follow
 
     @property
     def parts(self) -> tuple[Node, ...]:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from thetatex import files
-from thetatex.errors import InputError
+from thetatex.guard import Guard, real
 from thetatex.reader.tex.source import Source
 
 
@@ -25,13 +25,12 @@ class Provider:
 
     def identity(self, path: Path) -> Path:
         if path not in self._identities:
-            self._identities[path] = Path(os.path.realpath(path))
+            self._identities[path] = real(path)
         return self._identities[path]
 
     def read(self, path: Path) -> Source:
         folder = self.folders[0]
-        if not (self._allow_outside or self.identity(path).is_relative_to(self.identity(folder))):
-            raise InputError(f"{path.name} lies outside the manuscript's folder; --allow-outside reads it")
+        Guard(folder, self._allow_outside).readable(path, path.name)
         is_inside = path.is_relative_to(folder)
         return Source.read(path, str(Path(self._main.name).parent / path.relative_to(folder) if is_inside else path))
 

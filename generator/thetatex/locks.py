@@ -1,4 +1,4 @@
-"""One build at a time in a folder. The system frees the lock when its holder dies.
+"""Locks between processes. The system frees a lock when its holder dies.
 
 This is not `filelock`, whose import alone takes a tenth of a short rebuild.
 """
@@ -8,10 +8,6 @@ import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-
-from thetatex.manuscript.record import STATE
-
-HELD = "THETATEX_BUILDING"  # names the folder to the programs that a build starts
 
 if sys.platform == "win32":
     import errno
@@ -31,17 +27,17 @@ else:
         fcntl.flock(descriptor, fcntl.LOCK_EX if is_locked else fcntl.LOCK_UN)
 
 
-def is_held_above(folder: Path) -> bool:
-    """Whether a build of this folder has started us, as through a hook in the user's latexmkrc."""
-    return os.environ.get(HELD) == str(folder.resolve())
-
-
 @contextmanager
-def locked(folder: Path) -> Iterator[None]:
+def locked(path: Path) -> Iterator[None]:
+    """Wait for the lock on a folder, or on a file that is made for the purpose, and hold it.
+
+    Where there can be none, as in a read-only folder, the block runs all the same.
+    """
     with ExitStack() as stack:
-        with suppress(OSError):  # a folder that is read-only, or on a file system without locks
-            (folder / STATE).mkdir(parents=True, exist_ok=True)
-            descriptor = stack.enter_context((folder / STATE / "lock").open("ab")).fileno()
+        with suppress(OSError):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            flags = os.O_RDONLY if path.is_dir() else os.O_RDWR | os.O_CREAT | getattr(os, "O_NOFOLLOW", 0)
+            stack.callback(os.close, descriptor := os.open(path, flags, 0o666))
             _set(descriptor, True)
             stack.callback(_set, descriptor, False)
         yield
