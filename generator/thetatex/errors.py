@@ -36,6 +36,10 @@ class InputError(ThetatexError):
     """A file, a call or an option cannot be used."""
 
 
+class DependentError(InputError):
+    """Exact algebra cannot go on, because the roots or functions in a matrix obey a relation that it does not know."""
+
+
 class SkippedError(InputError):
     """Part of a document is not read. The rest can still be checked."""
 

@@ -172,7 +172,7 @@ def test_a_scale_with_a_sine_names_its_zeros():
     assert any(factor.subs(g, sp.pi) == 0 for factor in special_values(solutions))
 
 
-@pytest.mark.parametrize("twins", [(sp.log(10), sp.log(2) + sp.log(5)), (sp.log(g**2), 2 * sp.log(g))])
+@pytest.mark.parametrize("twins", [(sp.log(10 * g), sp.log(2 * g) + sp.log(5)), (sp.log(g**2), 2 * sp.log(g))])
 def test_a_zero_in_disguise_is_refused(twins):
     with pytest.raises(InputError, match="depend on each other"):
         Solutions(sp.diag(*twins), POINT)

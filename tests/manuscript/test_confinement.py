@@ -95,7 +95,7 @@ def test_templates_are_not_read_through_a_link(outside, run, plain):
         r"\typeout{Writing index file a`>MARK`.idx}",
         r"\cite{k}\bibliographystyle{plain}\bibliography{a`>MARK`}",
         r"\cite{k}\bibliographystyle{plain}\bibliography{-x;>MARK}",
-        r"\makeatletter\immediate\write\@auxout{\@percentchar^^J\string\iffalse^^J\string\@input{echo >MARK |}\string\fi}",
+        r"\makeatletter\immediate\write\@auxout{\string\iffalse^^J\string\@input{echo >MARK |}\string\fi}",
     ],
 )
 def test_a_name_never_reaches_a_shell(body, run, plain, need):

@@ -93,16 +93,8 @@ def test_metric_dyson_partner_and_charge(name, N):
         if close(P @ H, H.conj().T @ P):
             *exact, (C, _) = both_ways(model, "charge", N, point)
             assert (close(C @ C, np.eye(len(H))), close(C @ H, H @ C), is_positive(P @ C)) == (True, True, True)
-            is_everywhere = exact and "in others" not in notes_of(name, f"charge({N})")
+            is_everywhere = exact and "approx" not in model.show(f"charge({N})")
             assert not is_everywhere or close(exact[0][0], C)
-
-
-@cache
-def notes_of(name, call):
-    from thetatex.models import catalogue, loading
-    from thetatex.models.calls import Call
-
-    return " ".join(catalogue.compute(loading.load_model(name), Call.parse(call)).notes)
 
 
 @pytest.mark.parametrize(("name", "N"), CASES)
@@ -208,8 +200,8 @@ def test_the_plots_show_what_numpy_finds():
     dimer = model_of("pt-dimer")
     for r, theta, count in json.loads(dimer.show("phases(2, x=r, y=theta, s=1)", "json"))["rows"]:
         assert (count == 0) == (float(r) * np.sin(float(theta)) < 1)
-    (line,) = dimer.phases(2, x="r", y="theta", s=1).axes[0].lines
-    assert abs(line.get_xdata() * np.sin(line.get_ydata()) - 1).max() < 2e-3
+    r, theta = np.concatenate([line.get_xydata() for line in dimer.phases(2, x="r", y="theta", s=1).axes[0].lines]).T
+    assert (abs(r * np.sin(theta) - 1).max() < 1e-9, np.ptp(r) > 0.99) == (True, True)
 
 
 def test_levels_that_are_imaginary_for_all_values():

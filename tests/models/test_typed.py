@@ -101,7 +101,7 @@ def test_a_real_parameter_is_its_own_conjugate_and_a_note_says_so(text, value, r
         (r"\cos\pi n/N", -Rational(1, 7)),
         (r"\cos(2n+1)\theta", cos(7) * theta),
         ("t2", 2 * t),
-        ("t(n+1)", 4 * t),
+        ("t(n)", 3 * t),
         ("2 3", 23),
         ("-1^n", -1),
     ],

@@ -85,7 +85,7 @@ def test_options():
     latex = model.show(r"Theta(2, brackets=round, symbols={alpha=c, lambda=\gamma})")
     assert latex.startswith(r"\left(")
     assert r"c_1(1-\gamma)" in latex
-    assert r"\cdots" in model.show("Theta(6, width=8cm)")
+    assert r"\cdots" in model.show("Theta(6, width=8cm, legend=off)")
     assert r"\cdots" not in model.show("Theta(6, width=40cm)")
 
 

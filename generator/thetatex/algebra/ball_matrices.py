@@ -28,16 +28,16 @@ class UndecidedError(ArithmeticError):
     """The working precision is too low."""
 
 
-def precisions(least: int = 0) -> Iterator[int]:
+def precisions(least: int = 0, most: int = _MOST_BITS) -> Iterator[int]:
     for doublings in count():
-        if (bits := max(least, _FEWEST_BITS) << doublings) > _MOST_BITS:
-            raise LimitError(f"the energies cannot be told apart with {_MOST_BITS:,} bits")
+        if (bits := max(least, _FEWEST_BITS) << doublings) > most:
+            raise LimitError(f"the numbers cannot be told apart with {most:,} bits")
         yield bits
 
 
-def at_enough_precision(work: Callable[[int], Result], least: int = 0) -> Result:
-    """`work` is given the working precision, and is done again at a higher one while it is undecided."""
-    for bits in precisions(least):
+def at_enough_precision(work: Callable[[int], Result], least: int = 0, most: int = _MOST_BITS) -> Result:
+    """Do the work at ever higher precisions until it is decided. It is given the number of bits."""
+    for bits in precisions(least, most):
         with suppress(UndecidedError), flint.ctx.workprec(bits):
             return work(bits)
     raise AssertionError
@@ -55,7 +55,7 @@ class NumericMatrix(NamedTuple):
         return cls(H.todok(), H.rows, point or {})
 
     def balls(self, bits: int) -> Balls:
-        point = {symbol: ball(value, bits=bits) for symbol, value in self.point.items()}
+        point = {s: x if isinstance(x, flint.acb) else ball(x, bits=bits) for s, x in self.point.items()}
         values: Memo[sp.Expr, Ball] = Memo(lambda entry: ball(entry, point, bits))
         return {place: values[entry] for place, entry in self.entries.items() if not values[entry].is_zero()}
 

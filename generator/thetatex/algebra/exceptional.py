@@ -1,6 +1,5 @@
 """Exceptional points: parameter values at which eigenvalues meet and H loses an eigenvector."""
 
-from contextlib import suppress
 from typing import NamedTuple
 
 import flint
@@ -8,11 +7,9 @@ import sympy as sp
 
 from thetatex.algebra.ball_matrices import (
     NumericMatrix,
-    UndecidedError,
     at_enough_precision,
     characteristic_balls,
     is_zero,
-    precisions,
     simple_roots,
     square_free_parts,
 )
@@ -24,7 +21,7 @@ from thetatex.algebra.ring import Poly, Ring
 from thetatex.algebra.spaces import BallSpace
 from thetatex.errors import InputError
 
-_INVERSES = {sp.exp: sp.log, sp.cos: sp.acos, sp.cosh: sp.acosh}
+INVERSES = {sp.exp: sp.log, sp.cos: sp.acos, sp.cosh: sp.acosh}
 
 
 class ExceptionalPoint(NamedTuple):
@@ -61,7 +58,7 @@ def discriminant_factors(H: sp.MatrixBase, most_terms: int | None = None) -> tup
 def is_defective(H: sp.MatrixBase) -> bool:
     """Whether H lacks an eigenvector. With open parameters: whether it does so at all but special values."""
     points = list(sample_points(H.free_symbols))
-    return at_enough_precision(lambda bits: all(_defects(H, point, bits)[0] for point in points))
+    return at_enough_precision(lambda bits: all(defects(H, point, bits)[0] for point in points))
 
 
 def exceptional_points(
@@ -75,12 +72,13 @@ def exceptional_points(
     """
     (parameter,) = H.free_symbols
     ring, factors = discriminant_factors(H, most_terms)
-    for bits in precisions(40 * H.rows):
+
+    def located(bits: int) -> list[ExceptionalPoint]:
         values = {value for factor in factors for value in real_zeros(ring, factor, parameter, low, high, bits)}
-        with suppress(UndecidedError):
-            points = [ExceptionalPoint(x, *_defects(H, {parameter: x}, bits)) for x in sorted(values, key=float)]
-            return [point for point in points if point.energies]
-    raise AssertionError
+        points = [ExceptionalPoint(x, *defects(H, {parameter: x}, bits)) for x in sorted(values, key=float)]
+        return [point for point in points if point.energies]
+
+    return at_enough_precision(located, 40 * H.rows)
 
 
 def real_zeros(ring: Ring, factor: Poly, parameter: sp.Symbol, low: float, high: float, bits: int) -> list[sp.Expr]:
@@ -88,8 +86,8 @@ def real_zeros(ring: Ring, factor: Poly, parameter: sp.Symbol, low: float, high:
     constants = [position for position in used if not ring.meanings[position].free_symbols]  # such as cos(0.3)
     used = [position for position in used if position not in constants]
     generator = ring.meanings[used[0]]
-    slope = generator.args[0] / parameter if generator.func in _INVERSES else sp.S.One
-    if len(used) > 1 or slope.free_symbols or (generator != parameter and generator.func not in _INVERSES):
+    slope = generator.args[0] / parameter if generator.func in INVERSES else sp.S.One
+    if len(used) > 1 or slope.free_symbols or (generator != parameter and generator.func not in INVERSES):
         raise InputError(f"levels meet where {ring.expression(factor)} = 0, which cannot be solved exactly")
     powers = {int(monomial[used[0]]): number for monomial, number in factor.terms()}
     coefficients = [powers.get(power, flint.fmpq(0)) for power in range(max(powers) + 1)]
@@ -100,7 +98,7 @@ def real_zeros(ring: Ring, factor: Poly, parameter: sp.Symbol, low: float, high:
     else:
         roots = _real_roots(flint.fmpq_poly(coefficients).numer(), bits)
     if generator != parameter:
-        roots = [x for x in map(_INVERSES[generator.func], roots) if x.is_real]
+        roots = [x for x in map(INVERSES[generator.func], roots) if x.is_real]
         roots += [] if isinstance(generator, sp.exp) else [-x for x in roots]
     if isinstance(generator, sp.cos):
         turns = int(max(abs(low), abs(high)) * abs(slope) / 6) + 1
@@ -142,11 +140,11 @@ def _real_roots(polynomial: flint.fmpz_poly, bits: int) -> list[sp.Float]:
 
 def orders(H: sp.MatrixBase) -> list[int]:
     """The sizes of the Jordan blocks above 1, for a matrix of numbers."""
-    return at_enough_precision(lambda bits: _defects(H, {}, bits)[1])
+    return at_enough_precision(lambda bits: defects(H, {}, bits)[1])
 
 
-def _defects(H: sp.MatrixBase, point: Point, bits: int) -> tuple[list[complex], list[int]]:
-    """The levels that lack an eigenvector, and their blocks."""
+def defects(H: sp.MatrixBase, point: Point, bits: int) -> tuple[list[complex], list[int]]:
+    """Return the levels that lack an eigenvector, and their blocks."""
     A = NumericMatrix.of(H, point).balls(bits)
     if not all(value.is_finite() for value in A.values()):
         return [], []

@@ -1,9 +1,13 @@
 """The form of a result that a physicist would print. Each rewriting keeps the value, and is taken only if shorter."""
 
+from collections.abc import Iterable
 from functools import lru_cache
 
+import flint
 import sympy as sp
+from sympy.simplify.fu import TR8
 
+from thetatex.algebra.balls import ball
 from thetatex.algebra.factoring import tidy
 
 _LONGEST_REGROUPED = 16  # terms
@@ -49,6 +53,8 @@ def polished(expression: sp.Expr, regroups: bool = False) -> sp.Expr:
     >>> polished(sp.exp(-g) * (1 + sp.exp(2 * g))), polished(sp.sqrt(g**2 - 2 * g * w + w**2 + 4))
     (2*cosh(g), sqrt((g - w)**2 + 4))
     """
+    if isinstance(expression, sp.cos) and (turns := expression.args[0] / sp.pi).is_Rational:
+        return sp.sin(sp.pi * (sp.S.Half - turns)) if (sp.S.Half - turns).q < turns.q else expression
     if not (expression.is_Add or expression.is_Mul or expression.is_Pow):
         return expression
     if expression.is_Add and not regroups and all(map(_is_monomial, expression.args)):
@@ -62,6 +68,8 @@ def polished(expression: sp.Expr, regroups: bool = False) -> sp.Expr:
     has_functions = not _survey(expression)[1]
     if has_functions and any(not power.has(sp.I) for power in expression.atoms(sp.exp)):
         forms.append(_hyperbolic(expression))
+    if expression.is_Add and has_functions and sum(term.has(sp.exp) and term.has(sp.I) for term in expression.args) > 1:
+        forms.append(_circular(expression))
     if (
         expression.is_Mul
         and has_functions
@@ -72,6 +80,8 @@ def polished(expression: sp.Expr, regroups: bool = False) -> sp.Expr:
         forms.append(_hyperbolic(sp.expand(expression.rewrite(sp.exp))))
     if expression.is_Add and has_functions and expression.has(sp.cos, sp.cosh):
         forms += [_in_sines(expression), *([_in_sines(sp.expand_trig(expression))] if regroups else [])]
+    if expression.is_Add and expression.is_number and any(p.has(sp.cos, sp.sin) for p in expression.atoms(sp.Pow)):
+        forms.append(sp.expand(TR8(expression)))  # powers of a sine or cosine as multiple angles
     if expression.is_Add and regroups and len(expression.args) <= _LONGEST_REGROUPED:
         forms.append(_regrouped(min(forms, key=size)))
     best = min(forms, key=_length)
@@ -126,6 +136,21 @@ def _hyperbolic(expression: sp.Expr) -> sp.Expr:
     return product(sp.exp(centre), *sp.Add(*parts).as_content_primitive())
 
 
+def _circular(total: sp.Expr) -> sp.Expr:
+    """Write the phases in a sum as cosines and sines about their mean."""
+    terms = []
+    for term in total.args:
+        phases = [f for f in sp.Mul.make_args(term) if isinstance(f, sp.exp) and f.args[0].as_coefficient(sp.I)]
+        terms.append((term / sp.Mul(*phases), sp.Add(*(f.args[0] / sp.I for f in phases))))
+    angles = {angle for _, angle in terms}
+    forms = []
+    for centre in {sp.S.Zero, sp.expand(sp.Add(*angles) / len(angles))}:
+        turned = ((weight, sp.expand(angle - centre)) for weight, angle in terms)
+        parts = (part for weight, angle in turned for part in (weight * sp.cos(angle), sp.I * weight * sp.sin(angle)))
+        forms.append(product(sp.exp(sp.I * centre), *sp.expand_mul(sp.Add(*parts)).as_content_primitive()))
+    return min(forms, key=lambda form: (size(form), str(form)))
+
+
 def _regrouped(total: sp.Expr) -> sp.Expr:
     """The terms without some letter may be a square, and so may those with it."""
     total = sp.Add(*sp.Add.make_args(total))
@@ -145,10 +170,38 @@ def _square(total: sp.Expr) -> sp.Expr:
     return min(total, factors, key=size) if is_power else total
 
 
-def without_positive_factors(expression: sp.Expr) -> sp.Expr:
-    """For a condition on its sign. A condition that always or never holds becomes a number."""
+def constant_sign(expression: sp.Expr) -> int:
+    """Return 1 or -1 if the expression plainly has that sign for all real values, and otherwise 0.
+
+    >>> x = sp.Symbol("x", real=True)
+    >>> constant_sign(x**2 - x + 1), constant_sign(sp.cos(x) - 2), constant_sign(x**2)
+    (1, -1, 0)
+    """
     if expression.is_positive or expression.is_negative:
-        return sp.S.One if expression.is_positive else sp.S.NegativeOne
+        return 1 if expression.is_positive else -1
+    if not expression.is_Add or len(expression.args) > _LONGEST_REGROUPED or expression.has(sp.I, sp.Float):
+        return 0
+    polynomial = expression.as_poly(*expression.free_symbols) if len(expression.free_symbols) == 1 else None
+    if polynomial is not None and (polynomial.domain.is_ZZ or polynomial.domain.is_QQ):
+        return 0 if polynomial.count_roots() else int(sp.sign(polynomial.LC()))
+    waves = {wave: flint.acb(flint.arb(0, 1)) for wave in expression.atoms(sp.sin, sp.cos) if wave.is_real}
+    value = ball(expression, waves).real if waves else flint.arb(0)
+    return int(value > 0) - int(value < 0)
+
+
+def without_positive_factors(expression: sp.Expr) -> sp.Expr:
+    """Shorten an expression of which only the sign counts. If that never changes, it becomes a number."""
+    if sign := constant_sign(expression):
+        return sp.Integer(sign)
     factors = sp.Mul.make_args(expression)
-    kept = [factor for factor in factors if factor.is_number or not factor.is_positive]
-    return expression if len(kept) == len(factors) else product(*kept)
+    kept = [f if f.is_number or len(factors) == 1 else sp.S(constant_sign(f) or f) for f in factors]
+    return expression if kept == list(factors) else product(*kept)
+
+
+def distinct_conditions(sides: Iterable[sp.Expr], are_equations: bool) -> list[sp.Expr]:
+    """Drop each side that repeats an earlier one but for a positive number, or in an equation for any number."""
+    found: dict[sp.Expr, sp.Expr] = {}
+    for side in sides:
+        key = side.as_content_primitive()[1]
+        found.setdefault(-key if are_equations and -key in found else key, side)
+    return list(found.values())

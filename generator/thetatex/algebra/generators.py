@@ -47,6 +47,14 @@ def radicands(base: sp.Expr) -> dict[sp.Expr, int]:
     return {base: 1}
 
 
+def logarithms_of_primes(expression: sp.Expr) -> sp.Expr:
+    """Return the logarithm of a fraction as a sum over its primes, and anything else as it is."""
+    if not isinstance(expression, sp.log):
+        return expression
+    powers = radicands(expression.args[0])
+    return expression if expression.args[0] in powers else sp.Add(*(n * sp.log(p) for p, n in powers.items()))
+
+
 class Generators:
     """What a set of expressions is built from. Inner radicands come before the roots that contain them."""
 
@@ -71,6 +79,8 @@ class Generators:
             self._visit(expression.base)
         elif (exponent := exponent_of(expression)) is not None:
             self._visit_exponential(expression, exponent)
+        elif (apart := logarithms_of_primes(expression)) != expression:
+            self._visit(apart)
         elif expression.is_Pow and expression.exp.is_Rational:
             for radicand in radicands(expression.base):
                 self._visit(radicand)

@@ -12,15 +12,16 @@ from operator import mul
 
 import sympy as sp
 
-from thetatex.algebra import assembly, general, krylov, tridiagonal
+from thetatex.algebra import assembly, general, krylov, numeric_metrics, tridiagonal
 from thetatex.algebra.balls import Point, ball, excludes_zero, sample_points
+from thetatex.algebra.confirmation import is_zero_at
 from thetatex.algebra.factoring import factored, irreducible_factors
 from thetatex.algebra.linear import Elimination, content
 from thetatex.algebra.memo import Memo
 from thetatex.algebra.radicals import real_roots, under_logarithms
 from thetatex.algebra.residual import Pool, Residual, Table
 from thetatex.algebra.ring import Poly, Ring
-from thetatex.errors import InputError, require
+from thetatex.errors import DependentError, InputError, require
 
 Rows = list[list[sp.Expr]]
 
@@ -28,20 +29,23 @@ Rows = list[list[sp.Expr]]
 class Solutions:
     """The canonical basis of the solutions for one H. Each has been substituted back.
 
-    `point` is a typical value of the parameters. It decides the signs under roots.
+    `point` is a typical value of the parameters. It decides the signs under roots and in moduli. With `keeps_moduli`
+    a modulus is a number of its own instead, so the solutions hold for either sign, and may be too few.
 
     >>> g = sp.Symbol("g", real=True)
     >>> Solutions(sp.Matrix([[0, 1 + g], [1 - g, 0]])).rows(0)
     [[1 - g, 0], [0, g + 1]]
     """
 
-    def __init__(self, H: sp.MatrixBase, point: Point | None = None, by_elimination: bool = False):
+    def __init__(
+        self, H: sp.MatrixBase, point: Point | None = None, by_elimination: bool = False, keeps_moduli: bool = False
+    ):
         self.H, self.N = H, H.rows
         entries = H.todok()
         distinct = list(dict.fromkeys(entries.values()))
         symbols = set().union(*(value.free_symbols for value in distinct))
         self.point = {**next(sample_points(symbols)), **(point or {})}
-        replacements, radicands = real_roots(distinct, self.point)
+        replacements, radicands = real_roots(distinct, self.point, keeps_moduli)
         self.assumed_positive = [*radicands, *under_logarithms(distinct)]
         prepared = [value.xreplace(replacements) for value in distinct]
         self.ring = ring = Ring(prepared)
@@ -60,6 +64,8 @@ class Solutions:
         self._require_true_divisors()
         for X in self.tables:
             require(self.pool.is_hermitian(X) and self.residual.vanishes(X), "the solver's result solves H†Θ = ΘH")
+        if not ring.is_faithful and not self.is_complete_at(next(self._points_nearby())):
+            raise DependentError("these entries depend on each other; write them with fewer roots and functions")
         self._expressions: Memo[int, sp.Expr] = Memo(self._factored)
 
     def __len__(self) -> int:
@@ -72,6 +78,11 @@ class Solutions:
     @cached_property
     def basis(self) -> list[Rows]:
         return [self.rows(index) for index in range(len(self))]
+
+    def is_complete_at(self, point: Point) -> bool:
+        """Return whether ball arithmetic finds just these many solutions at a point, and they are independent there."""
+        leading = (self.ring.expression(entry) for entry in self.leading_entries)
+        return numeric_metrics.count(self.H, point) == len(self) and not any(is_zero_at(x, point) for x in leading)
 
     def are_independent(self) -> bool:
         """They are, if no two have their first non-zero real coordinate in the same place."""
@@ -99,7 +110,7 @@ class Solutions:
         for divisor in {str(each): each for each in self.elimination.divisors}.values():
             value = self.ring.expression(divisor)
             if not any(excludes_zero(ball(value, point, 512)) for point in self._points_nearby()):
-                raise InputError(
+                raise DependentError(
                     f"these entries depend on each other, since {value} = 0; write them with fewer functions"
                 )
 

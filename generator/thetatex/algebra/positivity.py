@@ -1,10 +1,17 @@
 """Which solutions are metrics: Sylvester's criterion, exactly."""
 
+from contextlib import suppress
+
 import sympy as sp
 
+from thetatex.algebra.balls import Point
+from thetatex.algebra.confirmation import confirmed
 from thetatex.algebra.determinants import leading_minors
+from thetatex.algebra.eigenvectors import DoesNotExistError
+from thetatex.algebra.hermite import triangular
 from thetatex.algebra.identity import sign
-from thetatex.errors import InputError
+from thetatex.algebra.spaces import BallSpace
+from thetatex.errors import DependentError
 
 
 def is_positive_definite(theta: sp.MatrixBase) -> bool:
@@ -13,10 +20,17 @@ def is_positive_definite(theta: sp.MatrixBase) -> bool:
     >>> is_positive_definite(sp.Matrix([[1, sp.sqrt(2)], [sp.sqrt(2), 2]]))
     False
     """
-    for minor in leading_minors(theta):
-        found = sign(minor)
-        if found is None:
-            raise InputError(f"the sign of the minor {minor} could not be decided")
-        if found <= 0:
-            return False
-    return True
+    if not theta.has(sp.Float):
+        signs = (sign(minor) for minor in leading_minors(theta))
+        with suppress(DependentError):
+            if (first := next((each for each in signs if each != 1), 1)) is not None:
+                return first == 1
+    return confirmed(lambda: is_positive_in_balls(theta, {}))
+
+
+def is_positive_in_balls(theta: sp.MatrixBase, point: Point) -> bool:
+    space = BallSpace(point)
+    try:
+        return all(d.real > 0 for d in triangular(space, space.matrix(theta))[0])
+    except DoesNotExistError:
+        return False

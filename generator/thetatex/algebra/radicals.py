@@ -14,12 +14,14 @@ def roots_in(expressions: Iterable[sp.Basic]) -> set[sp.Expr]:
     return {power for expression in expressions for power in expression.atoms(sp.Pow) if not power.exp.is_Integer}
 
 
-def real_roots(entries: Iterable[sp.Expr], point: Point) -> tuple[dict[sp.Expr, sp.Expr], list[sp.Expr]]:
+def real_roots(
+    entries: Iterable[sp.Expr], point: Point, keeps_moduli: bool
+) -> tuple[dict[sp.Expr, sp.Expr], list[sp.Expr]]:
     """Replacements for the roots and moduli in the entries, and the expressions that they take to be positive.
 
     Signs are read at `point`. A radicand stays whole unless it shares a factor with another or has a repeated one.
     """
-    atoms = set().union(*(entry.atoms(sp.Pow, sp.Abs) for entry in entries))
+    atoms = set().union(*(entry.atoms(sp.Pow, *[sp.Abs] * (not keeps_moduli)) for entry in entries))
     parts = {a: (a.args[0] ** 2, sp.S.Half) if isinstance(a, sp.Abs) else a.args for a in atoms}
     roots = {atom: part for atom, part in parts.items() if part[1].is_Rational and not part[1].is_Integer}
     bases = {base for base, _ in roots.values() if base.free_symbols}

@@ -8,14 +8,11 @@ import numpy as np
 import sympy as sp
 
 from thetatex.algebra.ball_matrices import NumericMatrix
-from thetatex.algebra.balls import ball
-from thetatex.algebra.exceptional import discriminant_factors, exceptional_points
 from thetatex.algebra.levels import Array, enclose
 
 # (largest N, points along an axis, halvings of an edge that a line crosses)
 _GRIDS = ((4, 61, 5), (24, 45, 4), (10**9, 31, 4))
 _INSET = sp.Rational(1, 997), sp.Rational(1, 613)  # the edges and the middle of a range are often special lines
-_FINE = 81  # points along an axis for the zeros of a polynomial
 _Axis = tuple[sp.Symbol, sp.Expr, sp.Expr]
 
 
@@ -60,32 +57,6 @@ class Survey:
                 near, far = (middle, far) if (self._counts(*middle)[kind] > level) == is_above else (near, middle)
             moved.append(list(map(float, self._values(tuple((near + far) / 2)))))
         return np.array(moved)
-
-    def exact_lines(self, H: sp.MatrixBase) -> list[Array]:
-        """The zeros of the discriminant's factors, where an eigenvector is lost. Counts miss those within one phase."""
-        ring, factors = discriminant_factors(H)
-        (x, *across), (y, *up) = self._axes
-        steps = np.linspace(0, self._size - 1, _FINE).tolist()
-        xs, ys = zip(*(self._values((step, step)) for step in steps))
-        lines = []
-        for factor in map(ring.expression, factors):
-            columns, rows = ([ball(value, bits=64) for value in values] for values in (xs, ys))
-            field = np.array([[complex(ball(factor, {x: a, y: b}, 64)) for a in columns] for b in rows])
-            field = np.ma.masked_where(~np.isfinite(field) | (field.imag != 0), field.real)
-            generator = contourpy.contour_generator(
-                np.array(xs, float), np.array(ys, float), field, line_type="Separate"
-            )
-            margins = [float(high - low) / _FINE for low, high in (across, up)]
-            lines += [line for line in generator.lines(0) if self._is_exceptional(H, line, margins)]
-        return lines
-
-    def _is_exceptional(self, H: sp.MatrixBase, line: Any, margins: list[float]) -> bool:
-        """It is crossed at one point, along the axis that is steeper to it."""
-        k = len(line) // 3
-        free = int(np.argmin(abs(line[min(k + 1, len(line) - 1)] - line[k]) / margins))
-        on_a_line = H.xreplace({self._axes[1 - free][0]: sp.Rational(f"{line[k][1 - free]:.6g}")})
-        low, high = line[k][free] - margins[free] / 2, line[k][free] + margins[free] / 2
-        return bool(on_a_line.free_symbols and exceptional_points(on_a_line, low, high))
 
     def run(self) -> Regions:
         steps = [float(step) for step in range(self._size)]

@@ -15,9 +15,16 @@ import sympy as sp
 
 from thetatex import limits
 from thetatex.algebra import assembly
-from thetatex.algebra.generators import Generators, closed_exponential, exponent_of, exponent_terms, radicands
+from thetatex.algebra.generators import (
+    Generators,
+    closed_exponential,
+    exponent_of,
+    exponent_terms,
+    logarithms_of_primes,
+    radicands,
+)
 from thetatex.algebra.memo import Memo
-from thetatex.errors import InputError, LimitError
+from thetatex.errors import DependentError, LimitError
 
 Poly: TypeAlias = Any  # flint.fmpq_mpoly
 Fraction: TypeAlias = tuple[Poly, Poly]
@@ -144,6 +151,8 @@ class Ring:
             return self._product(map(self.fraction, expression.args))
         if expression.is_Pow and expression.exp.is_Integer:
             return self._raise(self.fraction(expression.base), int(expression.exp))
+        if isinstance(expression, sp.log):
+            return self.fraction(logarithms_of_primes(expression))
         if (exponent := exponent_of(expression)) is not None:
             return self._function_of_exponential(expression, exponent)
         return self._product(
@@ -209,6 +218,13 @@ class Ring:
         used = zip(self.meanings, polynomial.degrees())
         return all(n <= 0 or (x.is_Symbol and x.is_commutative) or (x is sp.I and n == 1) for x, n in used)
 
+    @property
+    def is_faithful(self) -> bool:
+        """Whether its generators are surely independent, so that a normal form other than 0 is not zero."""
+        found = self.found
+        has_plain_roots = all(radicand.is_prime for radicand in found.roots)
+        return has_plain_roots and all(each.is_Symbol for each in (*found.free, *(angle for angle, _ in found.steps)))
+
     def _monomial(self, powers: tuple[int, ...]) -> assembly.Monomial:
         return assembly.Monomial.of(sp.Mul(*(x ** int(n) for x, n in zip(self.meanings, powers) if n)))
 
@@ -235,7 +251,7 @@ class Ring:
                     adjugate = product - self._trace(product, relation) / k
                 cofactor, polynomial = self.multiply(cofactor, adjugate), self.multiply(polynomial, adjugate)
         if polynomial.is_zero():
-            raise InputError("the roots in these entries depend on each other; write them in terms of fewer roots")
+            raise DependentError("the roots in these entries depend on each other; write them in terms of fewer roots")
         return cofactor, polynomial
 
     def _trace(self, polynomial: Poly, relation: Relation) -> Poly:

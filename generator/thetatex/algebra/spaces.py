@@ -225,10 +225,11 @@ class ExactSpace(Space):
             square, split = root**2 - relation.polynomial, []
             for top, bottom, factor in parts:
                 odd, even = divmod(top, root)
-                rest = bottom / bottom.gcd(odd)
-                is_below = not odd.is_zero() and (rest % square).is_zero()
+                above = Quotient(ring, odd, bottom) * 1
+                below = above * Quotient(ring, square, ring.one)
+                is_below = below.bottom.total_degree() < above.bottom.total_degree()
                 split += [(even, bottom, factor)]
-                split += [(odd, bottom / square, factor / meaning) if is_below else (odd, bottom, factor * meaning)]
+                split += [(below.top, below.bottom, factor / meaning) if is_below else (odd, bottom, factor * meaning)]
             parts = [part for part in split if not part[0].is_zero()]
         apart = sp.Add(*(quotient(ring, top, bottom) * factor for top, bottom, factor in parts))
         whole = factored(ring, x.top / x.bottom) if x.bottom.is_constant() else quotient(ring, x.top, x.bottom)

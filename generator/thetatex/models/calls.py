@@ -8,6 +8,7 @@ from thetatex.models import terms
 from thetatex.reader.vocabulary import spelled_in_ascii
 
 _CALL = re.compile(r"\s*([A-Za-z]\w*)\s*(?:\((.*)\))?\s*", re.DOTALL | re.ASCII)
+_WHOLE = re.compile(r"[-+]?[0-9]{1,18}")
 _SPELLED = {"/": "over", "-": "minus", ".": "p", "..": "to", "+": "plus", "^": "pow", "*": "_times_"}
 _LONGEST_STEM = 100
 FORMULA = "formula"
@@ -36,22 +37,28 @@ class Call:
             terms.parse(text)  # it can say where
             raise
         term = terms.parse(head)
-        is_one = term.operation in (terms.CALL, terms.NAME) and _CALL.fullmatch(term.text)
-        call = cls._of_one(term.text) if is_one else cls(FORMULA, formula=head)
+        is_one = term.operation in (terms.CALL, terms.NAME) and cls._is_plain(term.text)
+        call = cls.of_one(term.text) if is_one else cls(FORMULA, formula=head)
         more = parse_keywords(",".join(options))
         if twice := more.keys() & dict(call.keywords).keys():
             raise InputError(f"{min(twice)} is given twice")
         return call.with_keywords(**more)
 
+    @staticmethod
+    def _is_plain(text: str) -> bool:
+        """Return whether it has the form of a call. Otherwise only the model can say what is wrong with it."""
+        match = _CALL.fullmatch(text)
+        return bool(match and all("=" in part or _WHOLE.fullmatch(part) for part in split_list(match[2] or "")))
+
     @classmethod
-    def _of_one(cls, text: str) -> "Call":
+    def of_one(cls, text: str) -> "Call":
         match = _CALL.fullmatch(text)
         if match is None:
             raise InputError(f"{_shown(text)} is not a call; a call looks like Theta(4) or Theta(4, lambda=1/3)")
         parts = split_list(match[2] or "")
         positional = [part for part in parts if "=" not in part]
         for part in positional:
-            if not re.fullmatch(r"[-+]?[0-9]{1,18}", part):
+            if not _WHOLE.fullmatch(part):
                 raise InputError(f"{match[1]} takes whole numbers of ordinary size, and {_shown(part)} is not one")
         keywords = parse_keywords(",".join(part for part in parts if "=" in part))
         return cls(match[1], tuple(map(int, positional)), tuple(keywords.items()))
@@ -80,7 +87,7 @@ class Call:
             if self.formula
             else ()
         )
-        return list(map(self._of_one, found)) if self.formula else [self]
+        return list(map(self.of_one, filter(self._is_plain, found))) if self.formula else [self]
 
     @property
     def models(self) -> set[str]:

@@ -2,7 +2,7 @@
 
 import inspect
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from difflib import get_close_matches
 from typing import Any
@@ -10,18 +10,20 @@ from typing import Any
 import sympy as sp
 
 from thetatex import limits
-from thetatex.algebra.decimals import with_decimals
+from thetatex.algebra import domains
+from thetatex.algebra.balls import Point
+from thetatex.algebra.decimals import PLACES, with_decimals
 from thetatex.algebra.forms import polished
 from thetatex.errors import InputError
-from thetatex.models import expressions, objects, spectra
+from thetatex.models import expressions, objects, spectra, terms, validity
 from thetatex.models.calls import FORMULA, Call
 from thetatex.models.eigensystem import EIGENSYSTEM
 from thetatex.models.entries import within
 from thetatex.models.intervals import REALITY
-from thetatex.models.model import Model
+from thetatex.models.model import Model, Range
 from thetatex.models.plots import PLOTS
 from thetatex.models.shapes import Grid, Plot, Shape, Statements
-from thetatex.models.values import any_number, listed, real_number
+from thetatex.models.values import any_number, interval, listed, real_number
 from thetatex.reader.values.kinds import Quantity, Value
 
 _WINDOW = ("rows", "columns")
@@ -83,6 +85,16 @@ class ModelScope(expressions.Scope):
         value = sp.Symbol(name, real=True) if is_coefficient else known.get(name)
         return None if value is None else Quantity(value)
 
+    def typical(self, symbols: Iterable[sp.Symbol]) -> Iterator[Point]:
+        unknown = sp.S.Zero, sp.S.One
+        return domains.from_the_middle({symbol: self._model.parameters.get(symbol, unknown) for symbol in symbols})
+
+    def has_object(self, name: str) -> bool:
+        return name in catalogue(self._model)
+
+    def require_object(self, name: str) -> None:
+        _require_object(self._model, name)
+
     def call(self, call: Call, values: expressions.Values, guard: int) -> Shape:
         if call.model and self._others is None:
             raise InputError("model= cannot stand inside this expression")
@@ -91,7 +103,8 @@ class ModelScope(expressions.Scope):
         model = model.at({symbol: value for symbol, value in values.items() if symbol.name not in own})
         model.guard_digits = guard
         has_coefficients = any(key.startswith(model.coefficient_letter) for key in own)
-        passed = {} if has_coefficients or arguments_of(function)[:1] != ["N"] else self._passed
+        passed = dict(self._passed) if arguments_of(function)[:1] == ["N"] else {}
+        passed = {key: text for key, text in passed.items() if not (key in own if key == "range" else has_coefficients)}
         shape = compute(model, call.without("model").with_keywords(**passed))
         if not shape.is_foreign:
             return shape
@@ -107,6 +120,7 @@ def _of_expression(
 ) -> Shape:
     digits, letter = keywords.pop("digits", ""), model.coefficient_letter
     passed = {letter: keywords[letter]} if letter in keywords else {}
+    passed |= {"range": keywords.pop("range")} if "range" in keywords else {}
     own = model.own_symbols.keys() - {symbol.name for symbol in model.parameters}
     values = {model.own_symbols[key]: real_number(keywords.pop(key)) for key in own & keywords.keys()}
     values |= _fixed_values(model, Call(FORMULA, formula=formula), keywords, ["digits"])
@@ -118,10 +132,12 @@ def _of_call(model: Model, call: Call, keywords: dict[str, str]) -> Shape:
     digits = "" if "digits" in inspect.getfullargspec(function).kwonlyargs else keywords.pop("digits", "")
     is_own = getattr(function, "is_own", False)
     shape = function(model, *call.arguments, **keywords) if is_own else _of_model(model, function, call, keywords)
-    places = within("digits", digits, 1, 1000) + model.guard_digits if digits else 0
+    places = within("digits", digits or PLACES, 1, 1000) + model.guard_digits
     if digits and isinstance(shape, Plot):
         return replace(shape, notes=(*shape.notes, "digits has no effect on a plot"))
-    return shape.map(lambda part: with_decimals(part, places)) if digits else shape
+    if digits or shape.has_long_decimals:
+        return shape.map(lambda part: with_decimals(part, places))
+    return shape
 
 
 def _of_model(model: Model, function: Callable[..., Shape], call: Call, keywords: dict[str, str]) -> Shape:
@@ -129,8 +145,11 @@ def _of_model(model: Model, function: Callable[..., Shape], call: Call, keywords
     options: dict[str, Any] = {key: keywords.pop(key) for key in accepted if key in keywords}
     if "over" in accepted:
         options["over"] = {key: keywords.pop(key) for key, text in list(keywords.items()) if listed(text)}
+    span = keywords.pop("range", "")
     model = model.at(_fixed_values(model, call, keywords, accepted))
-    model.used, model.assumed = set(), set()
+    model.used, model.assumed, model.in_decimals = set(), set(), []
+    if span:
+        model.parameters = {**model.parameters, **_chosen_range(model, call, span)}
     shape = function(model, *call.arguments, **options)
     if model.values and not (isinstance(shape, Statements) and shape.is_about_values):
         shape = shape.map(model.fix) if call.name not in EIGENSYSTEM or call.name in model.objects else shape
@@ -138,8 +157,24 @@ def _of_model(model: Model, function: Callable[..., Shape], call: Call, keywords
         shape = shape.map(polished)
     idle = (f"{symbol} has no effect on {call.name}" for symbol in model.values if symbol not in model.used)
     radicands = {radicand.xreplace(model.values) for radicand in model.assumed}
-    assumed = sorted(f"it is assumed that {radicand} > 0" for radicand in radicands if radicand.free_symbols)
-    return replace(shape, notes=tuple(dict.fromkeys((*shape.notes, *assumed, *idle, *model.notes))))
+    radicands = {radicand for radicand in radicands if radicand.free_symbols}
+    assumed = sorted(f"it is assumed that {radicand} > 0" for radicand in radicands)
+    conditions = validity.where_positive(radicands, model.box(sp.Tuple(*radicands)))
+    return replace(
+        shape,
+        notes=tuple(dict.fromkeys((*shape.notes, *assumed, *idle, *model.notes))),
+        conditions=tuple(dict.fromkeys((*shape.conditions, *conditions))),
+        has_long_decimals=bool(model.in_decimals) and call.name not in EIGENSYSTEM,
+    )
+
+
+def _chosen_range(model: Model, call: Call, text: str) -> dict[sp.Symbol, Range]:
+    """Return the range that a call gives to its one open parameter, in place of the declared one."""
+    takes_size = arguments_of(catalogue(model)[call.name])[:1] == ["N"]
+    symbols = model.hamiltonian(call.arguments[0]).free_symbols if takes_size else model.open_parameters()
+    if len(symbols) != 1:
+        raise InputError(f"range needs H to have one open parameter, and it has {len(symbols)}")
+    return {symbol: interval(text, model.parameters[symbol]) for symbol in symbols}
 
 
 def _needs_polish(model: Model, call: Call) -> bool:
@@ -152,13 +187,17 @@ def _needs_polish(model: Model, call: Call) -> bool:
     return model.order(N) <= _LARGEST_POLISHED and model.generic().hamiltonian(N).has(sp.I, sp.Function, sp.Pow)
 
 
+def _require_object(model: Model, name: str) -> None:
+    if name not in catalogue(model):
+        known = {each.lower(): each for each in (*terms.FUNCTIONS, *catalogue(model))}
+        meant = "".join(f"did you mean {known[close]}? " for close in get_close_matches(name.lower(), known, 1))
+        remedy = f"thetatex show --list names the objects, and the functions are {', '.join(sorted(terms.FUNCTIONS))}"
+        raise InputError(f"unknown function {name}: the model {model.name} has no object {name}; {meant}{remedy}")
+
+
 def _function(model: Model, call: Call) -> Callable[..., Shape]:
-    functions = catalogue(model)
-    if call.name not in functions:
-        close = get_close_matches(call.name.lower(), {name.lower(): name for name in functions}, 1)
-        meant = next((f"did you mean {name}? " for name in functions if [name.lower()] == close), "")
-        raise InputError(f"the model {model.name} has no object {call.name}; {meant}thetatex show --list names them")
-    function = functions[call.name]
+    _require_object(model, call.name)
+    function = catalogue(model)[call.name]
     names = arguments_of(function)
     if len(names) != len(call.arguments):
         raise InputError(f"{call} has the wrong number of arguments: the form is {call.name}({', '.join(names)})")

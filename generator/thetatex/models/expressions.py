@@ -1,24 +1,31 @@
 """The value of an expression of calls: exact, or in balls if one of its objects has only decimals."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from decimal import Decimal
+from functools import partial
+from itertools import islice
 from typing import Any
 
 import flint
 import sympy as sp
 
-from thetatex.algebra.balls import ball
-from thetatex.algebra.decimals import PLACES, decimal, units_of, with_decimals
+from thetatex.algebra import exponentials
+from thetatex.algebra.ball_matrices import UndecidedError
+from thetatex.algebra.balls import Point, ball
+from thetatex.algebra.confirmation import are_equal, confirmed, values_at, without_hidden_zeros
+from thetatex.algebra.decimals import PLACES, rounded, with_decimals
 from thetatex.algebra.determinants import characteristic_polynomial
-from thetatex.algebra.forms import polished
+from thetatex.algebra.domains import from_the_middle
+from thetatex.algebra.forms import polished, size
+from thetatex.algebra.identity import sign
 from thetatex.algebra.radicals import roots_in
 from thetatex.algebra.spaces import ExactSpace, results
-from thetatex.errors import InputError, SingularError
+from thetatex.errors import InputError, LimitError, SingularError
 from thetatex.models import terms
 from thetatex.models.calls import Call, bare_name
 from thetatex.models.entries import within
-from thetatex.models.shapes import Expression, Grid, Label, Shape
+from thetatex.models.shapes import Chain, Condition, Expression, Grid, Label, Shape, plain
 from thetatex.models.terms import Term
 from thetatex.models.values import CONSTANTS
 from thetatex.reader.values import arithmetic, matrices, scalars
@@ -27,6 +34,8 @@ from thetatex.reader.values.kinds import Array, Quantity, Value
 Values = Mapping[sp.Symbol, sp.Expr]
 _GUARDS = (40, 160, 640)  # digits
 _LARGEST_POWER = 1000
+_TRIES = 60  # points
+_SHORT_NUMBER = 60  # parts of an entry, past which decimals say more
 
 
 class _OnlyDecimals(Exception):
@@ -39,45 +48,65 @@ class Scope:
     def name(self, name: str) -> Value | None:
         raise NotImplementedError
 
+    def typical(self, symbols: Iterable[sp.Symbol]) -> Iterator[Point]:
+        """Yield points from the middle of their ranges outwards."""
+        return from_the_middle(dict.fromkeys(symbols, (sp.S.Zero, sp.S.One)))
+
+    def has_object(self, name: str) -> bool:
+        return True
+
+    def require_object(self, name: str) -> None:
+        """Refuse a name that is no object and no function."""
+
     def call(self, call: Call, values: Values, guard: int) -> Shape:
         """`values` are those of the parameters; decimals have `guard` more digits."""
         raise NotImplementedError
 
 
 def evaluate(formula: str, scope: Scope, values: Values, digits: str = "", guard: int = 0) -> Shape:
+    """Return the exact value if ball arithmetic agrees with it, and otherwise certified decimals."""
     term, places = terms.parse(formula), within("digits", digits or PLACES, 1, 1000)
     with suppress(_OnlyDecimals):
-        evaluator = _Evaluator(scope, 0)
-        value, is_series = evaluator.value(term, values), any(each.operation == "series" for each in term.walk())
-        shape = evaluator.shape(value.map(sp.expand) if is_series else _tidied(value))
-        if any(part.has(sp.zoo, sp.nan) for part in shape.expressions()):
-            raise InputError(f"{formula} divides by zero")
+        shape = _exactly(formula, term, _Evaluator(scope, 0, wants_decimals=bool(digits)), values)
         return shape.map(lambda part: with_decimals(part, places + guard)) if digits else shape
     for extra in _GUARDS:
-        with flint.ctx.workprec(4 * (places + guard + extra) + 64), suppress(SingularError):
+        with flint.ctx.workprec(4 * (places + guard + extra) + 64), suppress(SingularError, UndecidedError):
             evaluator = _Evaluator(scope, places + guard + extra)
-            value = evaluator.value(term, values).map(lambda z: _rounded(z, places + guard))
-            if None not in value.entries:
-                return evaluator.shape(value)
+            value = evaluator.value(term, values)
+            with flint.ctx.workprec(4 * (places + guard) + 2 * extra):  # a third of which tells a whole number
+                return evaluator.shape(value.map(lambda z: rounded(z, places + guard)))
     raise InputError(f"the digits of {formula} cannot be made sure; it may divide by zero")
 
 
-def _rounded(z: Any, places: int) -> sp.Expr | None:
-    parts = []
-    for x in (z.real, z.imag):
-        is_narrow = x.is_finite() and x.rad() < flint.arb(10) ** -(places + 20)
-        if not is_narrow or (units := units_of(x, places, True)) is None:
-            return None
-        parts.append(sp.Integer(units // 10**places) if x.contains_integer() else decimal(units, places))
-    return parts[0] + sp.I * parts[1]
+def _exactly(formula: str, term: Term, evaluator: "_Evaluator", values: Values) -> Shape:
+    value, operations = evaluator.value(term, values), {each.operation for each in term.walk()}
+    if "series" in operations:
+        value = value.map(sp.expand)
+    elif term.operation != "exp":
+        value = _tidied(value)
+    if not evaluator.is_foreign:
+        value = value.map(without_hidden_zeros)
+    if any(entry.has(sp.zoo, sp.nan) for entry in value.entries):
+        raise InputError(f"{formula} divides by zero")
+    if not evaluator.is_foreign and not evaluator.agrees(term, values, value):
+        if value.symbols:
+            raise InputError(f"{formula} may divide by zero; fix every parameter to get decimals")
+        raise _OnlyDecimals
+    return evaluator.shape(value)
 
 
 def _tidied(value: Value) -> Value:
     if any(entry.has(sp.zoo, sp.nan) for entry in value.entries):
         return value
+
+    def tidied(entry: sp.Expr) -> sp.Expr:
+        """The normal form multiplies phases and powers out, which may make an entry longer."""
+        normal = polished(space.result(space.number(entry)))
+        return min(normal, polished(entry), key=size) if space.ring.found.steps else normal
+
     try:
         space = ExactSpace(value.entries)
-        return value.map(lambda entry: polished(space.result(space.number(entry))))
+        return value.map(tidied)
     except ZeroDivisionError:
         return value.map(lambda _: sp.nan)
     except InputError:  # its roots depend on each other
@@ -85,26 +114,53 @@ def _tidied(value: Value) -> Value:
 
 
 class _Evaluator:
-    """With `guard` it works in balls, and asks for that many more digits."""
+    """It works exactly; or with `guard` in balls, for which it asks its calls for that many more digits."""
 
-    def __init__(self, scope: Scope, guard: int):
-        self._scope, self._guard = scope, guard
+    def __init__(self, scope: Scope, guard: int, wants_decimals: bool = False):
+        self._scope, self._guard, self._wants_decimals = scope, guard, wants_decimals
         self._notes: dict[str, None] = {}
+        self._conditions: dict[Condition, None] = {}
         self._positive: set[sp.Expr] = set()
-        self._is_foreign = False
+        self._shapes: dict[tuple[Call, frozenset[tuple[sp.Symbol, sp.Expr]]], Shape] = {}
+        self._symbols: set[sp.Symbol] = set()
+        self._point: Point | None = None  # at which the exact objects are turned into balls
+        self.is_foreign = False
 
     def shape(self, value: Value) -> Shape:
-        fields: dict[str, Any] = {"notes": tuple(self._notes), "is_foreign": self._is_foreign}
+        fields: dict[str, Any] = {"notes": tuple(self._notes), "conditions": tuple(self._conditions)}
+        fields["is_foreign"] = self.is_foreign
         return Grid(value.rows, **fields) if isinstance(value, Array) else Expression(value.entries[0], **fields)
 
+    def agrees(self, term: Term, values: Values, exact: Value) -> bool:
+        """Return whether the arithmetic, done again in balls on the same objects, gives the exact value."""
+
+        def test(point: Point) -> bool:
+            self._point = point
+            try:
+                return are_equal(values_at(exact.entries, point), self.value(term, values).entries)
+            except SingularError:
+                raise UndecidedError from None
+            finally:
+                self._point = None
+
+        # The middle of the ranges may lie outside the region in which the objects hold.
+        points = islice(self._scope.typical(self._symbols), _TRIES if self._symbols else 1)
+        return any(confirmed(partial(test, point)) for point in points)
+
+    @property
+    def _is_exact(self) -> bool:
+        return not self._guard and self._point is None
+
     def _lifted(self, value: Value) -> Value:
-        if not self._guard:
-            if any(entry.has(sp.Float) for entry in value.entries) and not self._is_foreign:
+        if self._is_exact:
+            if any(entry.has(sp.Float) for entry in value.entries) and not self.is_foreign:
                 raise _OnlyDecimals
+            self._symbols |= value.symbols
             return value
-        if value.symbols:
+        if value.symbols and self._point is None:
             raise InputError(f"it has decimals, so {min(value.symbols, key=str)} needs a value too")
-        return value.map(lambda entry: ball(entry, {x: _around(x) for x in entry.atoms(sp.Float)}, flint.ctx.prec))
+        point = {**(self._point or {}), **{x: _around(x) for entry in value.entries for x in entry.atoms(sp.Float)}}
+        return value.map(lambda entry: ball(entry, point, flint.ctx.prec))
 
     def value(self, term: Term, values: Values) -> Value:
         if term.operation in _SPECIAL:
@@ -122,11 +178,23 @@ class _Evaluator:
         return self._lifted(value.map(lambda entry: entry.xreplace(values)))
 
     def call(self, term: Term, values: Values) -> Value:
-        call = Call.parse(term.text)
-        shape = self._scope.call(call, values, self._guard)
+        name, _, rest = term.text.partition("(")
+        if (
+            rest
+            and (self._scope.name(bare_name(name)) or bare_name(name) in CONSTANTS)
+            and not self._scope.has_object(name)
+        ):
+            return self.value(Term("*", (Term(terms.NAME, text=name), terms.parse(f"({rest}"))), values)
+        if "model" not in rest:
+            self._scope.require_object(name)
+        call = Call.of_one(term.text)
+        if (key := (call, frozenset(values.items()))) not in self._shapes:
+            self._shapes[key] = self._scope.call(call, values, self._guard)
+        shape = self._shapes[key]
+        self._conditions |= dict.fromkeys(condition for condition in shape.conditions if not condition.words)
         self._notes |= dict.fromkeys(note for note in shape.notes if "has no effect" not in note)
         self._positive |= shape.positive
-        self._is_foreign |= shape.is_foreign
+        self.is_foreign |= shape.is_foreign
         value = shape.value
         if not isinstance(value, sp.MatrixBase | sp.Expr) or value.has(Label) or getattr(shape, "is_infinite", False):
             raise InputError(f"{call} is not one matrix or one formula, so nothing can be computed from it")
@@ -135,11 +203,27 @@ class _Evaluator:
     def conjugate(self, term: Term, values: Values) -> Value:
         value = self.value(term.operands[0], values)
         value = arithmetic.transposed(value) if term.operation == "adjoint" else value
-        if self._guard:
+        if not self._is_exact:
             return arithmetic.conjugated(value)
         real = {root: sp.Dummy(real=True) for root in roots_in(value.entries) if root.base in self._positive}
         back = {dummy: root for root, dummy in real.items()}
         return value.map(lambda entry: sp.conjugate(entry.xreplace(real)).xreplace(back))
+
+    def exponential(self, term: Term, values: Values) -> Value:
+        value = self.value(term.operands[0], values)
+        if not (self._is_exact and isinstance(value, Array) and value.is_square):
+            return arithmetic.exponential(value)
+        if self._wants_decimals and not value.symbols:
+            raise _OnlyDecimals
+        try:
+            result = Array.of(exponentials.exponential(value.exact, next(self._scope.typical(value.symbols))))
+            if value.symbols or max(map(size, result.entries)) <= _SHORT_NUMBER:
+                return result
+        except (InputError, LimitError, ZeroDivisionError):
+            if value.symbols:
+                cause = "this exponential has no short closed form; fix every parameter to get decimals"
+                raise InputError(cause) from None
+        raise _OnlyDecimals
 
     def power(self, term: Term, values: Values) -> Value:
         base = self.value(term.operands[0], values)
@@ -170,11 +254,27 @@ class _Evaluator:
         except _OnlyDecimals:
             raise InputError(f"{term.operation} needs an exact formula, and got decimals") from None
         self._notes |= exact._notes
+        self._conditions |= dict.fromkeys(_left_of(exact._conditions, values))
         if any(bar.has(x) for entry in value.entries for bar in entry.atoms(sp.conjugate, sp.Abs)):
             raise InputError(f"{term.operation} cannot be taken of a bar or a modulus over {x}")
         count = _whole(exact.value(order[0], values), "the order of a series", 1, 50) if order else 0
         changed = value.map(lambda entry: _series(entry, x, count) if order else entry.diff(x))
         return self._lifted(changed.map(lambda entry: entry.xreplace(values)))
+
+
+def _left_of(conditions: Iterable[Condition], values: Values) -> Iterator[Condition]:
+    """Yield the conditions that stay open at the values, and refuse if the values break one."""
+    for condition in (each.map(lambda side: side.xreplace(values)) for each in conditions):
+        if any(plain(side).free_symbols for each in condition.alternatives for side in each.sides):
+            yield condition
+        elif not any(map(_is_true, condition.alternatives)):
+            raise InputError("the formula does not hold at these values; range= chooses another region")
+
+
+def _is_true(relations: Chain) -> bool:
+    signs = {"<": {-1}, ">": {1}, r"\leq": {-1, 0}, r"\geq": {0, 1}, r"\neq": {-1, 1}}
+    links = zip(relations.sides, relations.relations, relations.sides[1:])
+    return all(sign(plain(a) - plain(b)) in signs.get(relation, {0}) for a, relation, b in links)
 
 
 def _around(number: sp.Float) -> Any:
@@ -236,6 +336,7 @@ _SPECIAL: dict[str, Callable[[_Evaluator, Term, Values], Value]] = {
     terms.NAME: _Evaluator.name,
     terms.CALL: _Evaluator.call,
     "^": _Evaluator.power,
+    "exp": _Evaluator.exponential,
     "entry": _Evaluator.entry,
     **dict.fromkeys(["adjoint", "conjugate"], _Evaluator.conjugate),
     **dict.fromkeys(["diff", "series"], _Evaluator.calculus),
@@ -251,7 +352,6 @@ _PLAIN: dict[str, Callable[..., Value]] = {
     "transpose": arithmetic.transposed,
     "commutator": lambda a, b: arithmetic.add(arithmetic.multiply(a, b), _negative(arithmetic.multiply(b, a))),
     "kron": matrices.kronecker,
-    "exp": arithmetic.exponential,
     "sqrt": _of_a_number(scalars.square_root, "sqrt"),
     "sin": _of_a_number(lambda x: scalars.apply("sin", x), "sin"),
     "cos": _of_a_number(lambda x: scalars.apply("cos", x), "cos"),

@@ -12,9 +12,10 @@ from thetatex.algebra.forms import polished, without_positive_factors
 from thetatex.algebra.radicals import roots_in
 from thetatex.algebra.reality import Interval
 from thetatex.errors import InputError
+from thetatex.models import validity
 from thetatex.models.entries import Entries, within
 from thetatex.models.model import Model
-from thetatex.models.shapes import Answer, Chain, Change, Shape, Statements, chain
+from thetatex.models.shapes import Answer, Change, Shape, Statements, chain
 from thetatex.models.values import interval
 
 REALITY = Entries()
@@ -27,6 +28,7 @@ class Intervals(Shape):
 
     parameter: sp.Symbol
     intervals: Sequence[Interval]
+    searched: tuple[sp.Expr, sp.Expr] = real_spectra.WHOLE_LINE
 
     @property
     def value(self) -> Any:
@@ -38,18 +40,22 @@ class Intervals(Shape):
 
     @property
     def printed(self) -> Shape:
-        return Statements(list(map(self._chain, self.intervals)), separator=r"\mbox{ or }")
-
-    def _chain(self, each: Interval) -> Chain:
-        if each.low == each.high:
-            return chain(self.parameter, r"\approx" if each.low.is_Float else "=", each.low)
-        if not each.high.is_finite:
-            return chain(self.parameter, r"\geq" if each.has_low else ">", each.low)
-        upper = self.parameter, r"\leq" if each.has_high else "<", each.high
-        return chain(each.low, r"\leq" if each.has_low else "<", *upper) if each.low.is_finite else chain(*upper)
+        low, high = self.searched
+        # An end of the search is no end of the real phase, so it is left out, and the condition names the range.
+        unbounded = (
+            each._replace(low=-sp.oo if each.low == low else each.low, high=sp.oo if each.high == high else each.high)
+            if each.low != each.high
+            else each
+            for each in self.intervals
+        )
+        chains = [validity.chain_of(self.parameter, each) for each in unbounded]
+        if self.intervals[0][:2] == self.searched:
+            return _answer(True)
+        return Statements(chains, separator=r"\mbox{ or }")
 
     def map(self, change: Change) -> Self:
-        return replace(self, intervals=[e._replace(low=change(e.low), high=change(e.high)) for e in self.intervals])
+        intervals = [each._replace(low=change(each.low), high=change(each.high)) for each in self.intervals]
+        return replace(self, intervals=intervals, searched=(change(self.searched[0]), change(self.searched[1])))
 
 
 @REALITY.add(largest=40)
@@ -61,7 +67,7 @@ def reality(model: Model, N: int, *, range: str = "", digits: str = "") -> Shape
     if not H.free_symbols:
         return _answer(real_spectra.is_real(H))
     if len(H.free_symbols) > 1:
-        shape = _conditions(H)
+        shape = _conditions(model, H)
         return shape.map(lambda part: with_decimals(part, places)) if digits else shape
     (parameter,) = H.free_symbols
     is_bounded = real_spectra.is_periodic(H) and not range
@@ -70,26 +76,36 @@ def reality(model: Model, N: int, *, range: str = "", digits: str = "") -> Shape
     try:
         found = real_spectra.intervals(H, low, high)
     except InputError as error:
-        shape = _conditions(H)
+        shape = _conditions(model, H)
         return replace(shape, notes=(*shape.notes, f"there are no intervals, because {error.cause}"))
-    if not found or found[0][:2] == real_spectra.WHOLE_LINE:
-        return replace(_answer(bool(found), " for all values" if found else " for any value"), notes=notes)
+    scope = (validity.within_range(parameter, low, high),) if low.is_finite else ()
+    is_uniform = not found or (found[0][:2] == (low, high) and len(found) == 1)
+    if is_uniform and (not scope or (not range and _is_so_everywhere(H, parameter, bool(found)))):
+        return _answer(bool(found), " for all values" if found else " for any value")
+    if not found:
+        return replace(_answer(False), notes=notes, conditions=scope)
     extras = {"parameter": parameter.name, "closed": [[each.has_low, each.has_high] for each in found]}
 
     def shown(end: sp.Expr) -> sp.Expr:
-        is_rounded = end.has(sp.Float) or (digits and not end.is_Rational)
-        return (
-            with_decimals(end.xreplace({x: sp.Rational(x) for x in end.atoms(sp.Float)}), places) if is_rounded else end
-        )
+        end = validity.shown_end(end, places)
+        return with_decimals(end, places) if digits and not end.is_Rational else end
 
-    return Intervals(parameter, found, notes=notes, extras=extras).map(shown)
+    is_cut = bool(notes) or found[0].low == low or found[-1].high == high
+    return Intervals(parameter, found, (low, high), notes=notes, extras=extras, conditions=scope * is_cut).map(shown)
+
+
+def _is_so_everywhere(H: sp.MatrixBase, angle: sp.Symbol, is_real: bool) -> bool:
+    """Return whether the spectrum is real, or is not real, over a whole period."""
+    period = real_spectra.period(H, angle)
+    found = None if period is None else real_spectra.intervals(H, sp.S.Zero, period)
+    return found == [Interval(sp.S.Zero, period, True, True)] * is_real
 
 
 def _answer(is_real: bool, where: str = "") -> Answer:
     return Answer(is_real, f"the spectrum is {'real' if is_real else 'not real'}{where}")
 
 
-def _conditions(H: sp.MatrixBase) -> Shape:
+def _conditions(model: Model, H: sp.MatrixBase) -> Shape:
     zeros, minors = (
         [without_positive_factors(polished(x, True)) for x in part] for part in real_spectra.conditions(H, _MOST_TERMS)
     )
@@ -102,12 +118,11 @@ def _conditions(H: sp.MatrixBase) -> Shape:
     if any(each.is_number for each in positive):
         return _answer(False, ", except perhaps where levels meet")
     chains += [chain(each, ">", 0) for each in positive]
-    notes = ["the spectrum may also be real at values where levels meet"]
     roots = {root.base for root in roots_in([H]) if root.base.free_symbols}
-    notes += [f"it is assumed that {radicand} > 0" for radicand in sorted(roots, key=str) if not radicand.is_positive]
+    model.assumed |= {radicand for radicand in roots if not radicand.is_positive}
     if not chains:
-        return replace(_answer(True, " for all values"), notes=tuple(notes[1:]))
-    return Statements(chains, notes=tuple(notes))
+        return _answer(True, "" if model.assumed else " for all values")
+    return Statements(chains, notes=("the spectrum may also be real at values where levels meet",))
 
 
 def _reduced(expression: sp.Expr, positive: Sequence[sp.Expr], period: int) -> sp.Expr:

@@ -1,6 +1,7 @@
 """What a model is: a family of Hamiltonians, the metrics that they have, and a catalogue of objects."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from copy import copy
 from dataclasses import dataclass
 from typing import Any, Self
@@ -8,19 +9,40 @@ from typing import Any, Self
 import sympy as sp
 
 from thetatex import limits
+from thetatex.algebra import domains, numeric_metrics
 from thetatex.algebra.balls import sample_points
+from thetatex.algebra.domains import Box
 from thetatex.algebra.factoring import tidy
 from thetatex.algebra.forms import without_positive_factors
 from thetatex.algebra.identity import sign, vanishes
 from thetatex.algebra.linear import rank
 from thetatex.algebra.metrics import Rows, Solutions, combination
+from thetatex.algebra.radicals import roots_in
 from thetatex.algebra.special import divisors, is_long, special_values
-from thetatex.errors import InputError
+from thetatex.errors import DependentError, InputError
 from thetatex.models.notation import Notation
 from thetatex.models.shapes import Grid, Shape
 
 Range = tuple[sp.Expr, sp.Expr]
 Placed = Mapping[tuple[int, int], sp.Expr]
+_LARGEST_IN_DECIMALS = 16
+_LONG_DECIMALS = 300  # places of a basis that has no exact form, from which more is computed before it is rounded
+
+
+def _solve(H: sp.MatrixBase, box: Box) -> Solutions:
+    """Solve with the signs that hold in the middle of the ranges. A modulus stays, if one basis serves both signs."""
+    point = {symbol: (5 * low + 6 * high) / 11 for symbol, (low, high) in box.items()}  # the middle is often special
+    moduli = [each.args[0] for each in H.atoms(sp.Abs) if each.free_symbols]
+    signed, middle = [*moduli, *(root.base for root in roots_in([H]) if root.base.free_symbols)], domains.middle(box)
+    if any(domains.is_positive_at(each, point) != domains.is_positive_at(each, middle) for each in signed):
+        point = dict(middle)
+    oriented = (each if domains.is_positive_at(each, point) else -each for each in moduli)
+    if beyond := list(filter(None, (domains.where_not_positive(each, box) for each in oriented))):
+        with suppress(InputError):
+            solutions = Solutions(H, point, keeps_moduli=True)
+            if all(map(solutions.is_complete_at, beyond)):
+                return solutions
+    return Solutions(H, point)
 
 
 @dataclass(frozen=True)
@@ -51,6 +73,7 @@ class Model:
         self.values: dict[sp.Symbol, sp.Expr] = {}
         self.used: set[sp.Symbol] = set()  # the symbols that have met their values
         self.assumed: set[sp.Expr] = set()  # what the solver has taken to be positive
+        self.in_decimals: list[int] = []  # the sizes at which the basis had no exact form
         self.has_decimals = False  # its entries were typed with some
         self.own_symbols: Mapping[str, sp.Symbol] = {}  # of the author's own objects
         self.notes: list[str] = []  # on how its file was read
@@ -108,8 +131,23 @@ class Model:
         # Tidying would multiply cos(nθ) out, which is long and slow for an irrational θ.
         return tidy(fixed) if fixed.is_number and not fixed.has(sp.Float, sp.Function) else fixed
 
+    def complex_parts(self) -> dict[sp.Symbol, sp.Expr]:
+        """Return Re z and Im z for the two real parameters that stand for each complex one."""
+        pairs = ((name, z.as_real_imag()) for name, z in self.definitions.items() if z.has(sp.I))
+        complex_ones = ((name, parts) for name, parts in pairs if all(part.is_Symbol for part in parts))
+        return {
+            x: part(name)
+            for name, parts in complex_ones
+            for x, part in zip(parts, (sp.re, sp.im))
+            if x.name.startswith(name.name)
+        }
+
     def open_parameters(self) -> list[sp.Symbol]:
         return [symbol for symbol in self.parameters if symbol not in self.values]
+
+    def box(self, H: sp.Basic) -> Box:
+        """Return the ranges of the parameters that are open in H."""
+        return {symbol: ends for symbol, ends in self.parameters.items() if symbol in H.free_symbols}
 
     def order(self, N: int) -> int:
         """The number of rows of H."""
@@ -142,20 +180,28 @@ class Model:
     def solutions(self, N: int) -> Solutions:
         """The solver's result for H as it is at the fixed values."""
         self.used |= self.parameters.keys()
-        key = N, frozenset((s, v) for s, v in self.values.items() if s in self.parameters)
+        key = N, frozenset((s, v) for s, v in self.values.items() if s in self.parameters), *self.parameters.values()
         if key not in self._solved:
             if self.order(N) > limits.SOLVE_SIZE:
                 raise InputError(f"N = {N} is too large: the solver's limit is {limits.SOLVE_SIZE}")
-            # Off centre, because the centre of a range is often a special value.
-            point = {symbol: (5 * low + 6 * high) / 11 for symbol, (low, high) in self.parameters.items()}
-            self._solved[key] = Solutions(self.hamiltonian(N), point)
+            self._solved[key] = _solve(self.hamiltonian(N), self.parameters)
         self.assumed.update(self._solved[key].assumed_positive)
         return self._solved[key]
 
     def basis(self, N: int) -> Sequence[Rows]:
         """The generic basis at the fixed values. Where it fails, the basis of H at those values."""
-        generic = self._generic_that_holds(N)
-        return self.solutions(N).basis if generic is None else self._at_values(generic)
+        try:
+            generic = self._generic_that_holds(N)
+            return self.solutions(N).basis if generic is None else self._at_values(generic)
+        except DependentError as error:
+            H = self.hamiltonian(N)
+            if H.free_symbols or H.rows > _LARGEST_IN_DECIMALS:
+                raise InputError(
+                    error.cause + ", or fix every parameter to get decimals" * bool(H.free_symbols)
+                ) from None
+            self.used |= self.parameters.keys()
+            self.in_decimals.append(N)
+            return numeric_metrics.basis(H, _LONG_DECIMALS + self.guard_digits)
 
     def _at_values(self, solutions: Solutions) -> list[Any]:
         return [Grid(M).map(self.fix).rows for M in solutions.basis]
@@ -163,7 +209,10 @@ class Model:
     def _generic_that_holds(self, N: int) -> Solutions | None:
         if self.values.keys().isdisjoint(self.parameters):
             return None
-        generic = self.generic().solutions(N)
+        try:
+            generic = self.generic().solutions(N)
+        except DependentError:
+            return None
         radicands = (radicand.xreplace(self.values) for radicand in generic.assumed_positive)
         if any(each.is_number and sign(each) != 1 for each in radicands) or generic.not_real_at(self.values):
             return None
@@ -181,10 +230,11 @@ class Model:
 
     def caveats(self, N: int) -> tuple[str, ...]:
         """What a user must know about the basis."""
-        generic = self._generic_that_holds(N) if self.open_parameters() else None
-        solutions = self.solutions(N) if generic is None else generic
-        notes = [] if len(solutions) else [f"at N = {N} the only solution is 0, so H has no metric"]
-        factors = special_values(solutions) if self.open_parameters() else []
+        is_open = bool(self.hamiltonian(N).free_symbols)
+        generic = self._generic_that_holds(N) if is_open else None
+        count = len(self.solutions(N) if generic is None else generic) if is_open else len(self.basis(N))
+        notes = [] if count else [f"at N = {N} the only solution is 0, so H has no metric"]
+        factors = special_values(self.solutions(N) if generic is None else generic) if is_open else []
         if generic is not None:
             own = special_values(self.solutions(N)) if self._meets(divisors(generic)) else []
             fixed = (each if is_long(each) else tidy(each) for each in (f.xreplace(self.values) for f in factors))

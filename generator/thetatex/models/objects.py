@@ -3,7 +3,7 @@
 import sympy as sp
 
 from thetatex.algebra.determinants import leading_minors
-from thetatex.algebra.forms import polished, without_positive_factors
+from thetatex.algebra.forms import distinct_conditions, polished, without_positive_factors
 from thetatex.algebra.identity import sign, vanishes
 from thetatex.algebra.positivity import is_positive_definite
 from thetatex.algebra.special import special_values
@@ -59,7 +59,7 @@ def special(model: Model, N: int) -> Shape:
     factors = special_values(model.generic().solutions(N))
     if vanishing := [factor for factor in factors if vanishes(model.fix(factor))]:
         return Statements([chain(factor, "=", 0) for factor in vanishing], is_about_values=True)
-    possible = dict.fromkeys(without_positive_factors(model.fix(factor)) for factor in factors)
+    possible = distinct_conditions((without_positive_factors(model.fix(factor)) for factor in factors), True)
     conditions = [chain(factor, "=", 0) for factor in possible if factor.free_symbols]
     return Statements(conditions) if conditions else Answer([], "none")
 
@@ -76,7 +76,7 @@ def positivity(model: Model, N: int, *, terms: str = "150") -> Shape:
         return positivity_answer(False)
     long = [Label(rf"\det\Theta_{{[{n}]}}") for n in range(len(minors) + 1, theta.rows + 1)]
     note = f"from n = {len(minors) + 1} on, the leading n×n minors are too long to print; terms= raises the limit"
-    conditions = [chain(minor, ">", 0) for minor in dict.fromkeys(minors + long) if not minor.is_number]
+    conditions = [chain(minor, ">", 0) for minor in distinct_conditions(minors, False) + long if not minor.is_number]
     return Statements(conditions, notes=(note,) * bool(long)) if conditions else positivity_answer(True)
 
 

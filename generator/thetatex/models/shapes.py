@@ -50,6 +50,8 @@ class Shape:
     notes: tuple[str, ...] = field(default=(), kw_only=True)  # what the user should know about it
     extras: Mapping[str, Any] = field(default_factory=dict, kw_only=True)  # more fields for JSON
     positive: frozenset[sp.Expr] = field(default=frozenset(), kw_only=True)  # the radicands that it takes to be so
+    conditions: "tuple[Condition, ...]" = field(default=(), kw_only=True)  # under which it holds; the page shows them
+    has_long_decimals: bool = field(default=False, kw_only=True)  # that are still to be rounded
     is_foreign: bool = field(default=False, kw_only=True)  # the author's own, with any kind of SymPy object in it
 
     @property
@@ -154,6 +156,9 @@ class Chain:
     sides: tuple[Side, ...]
     relations: tuple[str, ...] = ()
 
+    def map(self, change: Change) -> Self:
+        return replace(self, sides=tuple(_changed(side, change) for side in self.sides))
+
     @property
     def values(self) -> list[Any]:
         """SymPy relations, one for each link and each sign; or the plain sides, where SymPy has no such relation."""
@@ -162,6 +167,17 @@ class Chain:
             return [sides if self.relations else sides[0]]
         pairs = [(_RELATIONS[r], sp.Tuple(a, b)) for a, r, b in zip(sides, self.relations, sides[1:])]
         return [relation(*branch, evaluate=False) for relation, pair in pairs for branch in branches(pair)]
+
+
+@dataclass(frozen=True)
+class Condition:
+    """Something that a reader must know to use a formula: alternatives of which one must hold, or else words."""
+
+    alternatives: tuple[Chain, ...] = ()
+    words: str = ""
+
+    def map(self, change: Change) -> Self:
+        return replace(self, alternatives=tuple(each.map(change) for each in self.alternatives))
 
 
 def chain(*parts: Any) -> Chain:
@@ -190,7 +206,7 @@ class Statements(Shape):
         return [each for value in self.value for each in _without_signs(value)]
 
     def map(self, change: Change) -> Self:
-        chains = [replace(each, sides=tuple(_changed(side, change) for side in each.sides)) for each in self.chains]
+        chains = [each.map(change) for each in self.chains]
         return replace(self, chains=chains, results=self.results and list(map(change, self.results)))
 
 

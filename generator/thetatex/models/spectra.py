@@ -1,18 +1,22 @@
 """The objects that every model has for its spectrum."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from itertools import product
+from math import inf
 
 import sympy as sp
 
+from thetatex.algebra import domains, reality
 from thetatex.algebra.balls import sample_points
-from thetatex.algebra.decimals import with_decimals
+from thetatex.algebra.decimals import significant, with_decimals
 from thetatex.algebra.determinants import characteristic_polynomial
-from thetatex.algebra.energies import closed_forms, rounded_levels
+from thetatex.algebra.energies import are_the_levels, closed_forms, rounded_levels
 from thetatex.algebra.exceptional import exceptional_points, is_defective, meeting_conditions, orders
-from thetatex.algebra.forms import polished, without_positive_factors
+from thetatex.algebra.forms import distinct_conditions, polished, without_positive_factors
 from thetatex.algebra.signs import branches, is_sign
-from thetatex.errors import InputError, LimitError
+from thetatex.errors import DependentError, InputError, LimitError
+from thetatex.models import validity
 from thetatex.models.entries import Entries, named, within
 from thetatex.models.model import Model
 from thetatex.models.shapes import Answer, Expression, Shape, Statements, Table, chain
@@ -38,7 +42,7 @@ def energies(model: Model, N: int, *, digits: str = "") -> Statements:
         matrix, is_numeric = matrix.xreplace(next(sample_points(matrix.free_symbols))), True
     if digits and not is_numeric:
         return energies(model, N).map(lambda part: with_decimals(part, within("digits", digits, 1, 1000)))
-    forms = None if digits or polynomial is None else closed_forms(polynomial, E)
+    forms = None if digits else _confirmed_forms(model, matrix, polynomial)
     if forms is not None:
         chains = []
         for k, form in enumerate(forms, 1):
@@ -56,17 +60,25 @@ def energies(model: Model, N: int, *, digits: str = "") -> Statements:
     return Statements(chains, roots, notes=notes)
 
 
-def exact_levels(matrix: sp.MatrixBase, E: sp.Symbol) -> list[sp.Expr] | None:
-    """The closed forms that `energies` gives, in its order."""
-    polynomial = _short_charpoly(matrix, E)
-    forms = None if polynomial is None else closed_forms(polynomial, E)
+def _confirmed_forms(model: Model, matrix: sp.MatrixBase, polynomial: sp.Expr | None) -> list[sp.Expr] | None:
+    """Return the closed forms of the levels, if they have any and ball arithmetic agrees with them."""
+    with suppress(DependentError, ZeroDivisionError):
+        forms = None if polynomial is None else closed_forms(polynomial, model.energy)
+        if forms is not None and are_the_levels(forms, matrix, domains.middle(model.box(matrix))):
+            return forms
+    return None
+
+
+def exact_levels(model: Model, matrix: sp.MatrixBase) -> list[sp.Expr] | None:
+    """Return the closed forms that `energies` gives, in its order."""
+    forms = _confirmed_forms(model, matrix, _short_charpoly(matrix, model.energy))
     return forms and [value for form in forms for value in branches(form)]
 
 
 def _short_charpoly(matrix: sp.MatrixBase, E: sp.Symbol) -> sp.Expr | None:
     try:
         return characteristic_polynomial(matrix, E, _SHORT_POLYNOMIAL + 4 * matrix.rows)
-    except LimitError:
+    except (LimitError, DependentError):
         return None
 
 
@@ -81,18 +93,22 @@ def exceptional(model: Model, N: int, *, range: str = "", digits: str = "") -> S
         return _exceptional_everywhere(model, matrix)
     if len(matrix.free_symbols) != 1:
         meetings = [polished(each, True) for each in meeting_conditions(matrix)] if matrix.free_symbols else []
-        conditions = [chain(each, "=", 0) for each in meetings if without_positive_factors(each).free_symbols]
+        possible = (each for each in meetings if without_positive_factors(each).free_symbols)
+        conditions = [chain(each, "=", 0) for each in distinct_conditions(possible, True)]
         note = "levels meet at these values; fix all parameters but one to learn where an eigenvector is lost"
         return Statements(conditions, notes=(note,)) if conditions else Answer([], "none")
     (parameter,) = matrix.free_symbols
     low, high = interval(range, model.parameters[parameter])
     points = exceptional_points(matrix, float(low), float(high))
     exact, extras = [point.value for point in points], {"orders": [point.orders for point in points]}
-    values = [x.evalf(figures) if x.has(sp.Float) or (digits and not x.is_Rational) else x for x in exact]
+    values = [significant(x, figures) if x.has(sp.Float) or (digits and not x.is_Rational) else x for x in exact]
     chains = [chain(parameter, r"\approx" if value.is_Float else "=", value) for value in values]
     note = f"only {parameter} from {low} to {high} was searched; range= gives another interval"
     if not values:
-        return Answer([], "none", notes=(note,), extras=extras)
+        end = reality.period(matrix, parameter) if reality.is_periodic(matrix) else inf
+        is_none_at_all = end is not None and not exceptional_points(matrix, -float(end), float(end))
+        scope = () if is_none_at_all else (validity.within_range(parameter, low, high),)
+        return Answer([], "none", notes=(note,) * bool(scope), extras=extras, conditions=scope)
     return Statements(chains, values, notes=() if range else (note,), extras=extras)
 
 

@@ -68,14 +68,14 @@ class _Parser:
         return term
 
     def _product(self) -> Term:
-        """A number may stand before its factor, as in 2i. Anything else needs its *, since 1/2g has two readings."""
-        term = self._signed()
-        is_number = term.operation == NUMBER or [each.operation for each in term.walk()] == [NEGATIVE, NUMBER]
-        if is_number and (_NAME.match(self.rest) or self.rest.startswith("(")):
-            term = Term("*", (term, self._signed()))
-        while mark := self._accept("*", "/"):
-            term = Term(mark, (term, self._signed()))
+        """Factors may stand side by side, as in -i t H(2), but not after a /, since 1/2g has two readings."""
+        term, has_divided = self._signed(), False
+        while mark := self._accept("*", "/") or ("*" if self._starts_factor() and not has_divided else ""):
+            term, has_divided = Term(mark, (term, self._signed())), mark == "/"
         return term
+
+    def _starts_factor(self) -> bool:
+        return bool(_NAME.match(self.rest)) or self.rest.startswith("(")
 
     def _signed(self) -> Term:
         self._depth, self._count = self._depth + 1, self._count + 1

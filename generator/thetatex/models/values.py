@@ -110,6 +110,8 @@ def call_of(name: str, arguments: Iterable[object], keywords: Mapping[str, objec
 
 def _as_text(value: object) -> str:
     """A Python value as a keyword's text. A float is the simple fraction that gave it, or else its decimal."""
+    if isinstance(value, bool):
+        return "on" if value else "off"
     if isinstance(value, list | tuple | range):
         return f"[{', '.join(map(_as_text, value))}]"
     if isinstance(value, Mapping):

@@ -15,7 +15,7 @@ from sympy.printing.str import StrPrinter
 
 from thetatex import limits
 from thetatex.algebra.memo import Memo
-from thetatex.models.shapes import Shape, Spell
+from thetatex.models.shapes import Chain, Shape, Spell
 from thetatex.typeset.fragments import Fragment
 from thetatex.typeset.printer import Printer, without_number
 from thetatex.typeset.symbols import identifier
@@ -24,6 +24,7 @@ _RESERVED = {"Mathematica": {"C", "D", "E", "K", "N", "O", "Gamma", "Pi"}, "Mapl
 _IN_MAPLE = {"Abs": "abs", "re": "Re", "im": "Im", "log": "ln"}
 _IN_MATHEMATICA = {"max": "Max", "min": "Min", "re": "Re", "im": "Im"}
 _LONGEST_COMPARED = 12  # terms; sums of one length that is more are ordered by their text
+_RELATIONS = {r"\leq": "<=", r"\geq": ">=", r"\neq": "!=", r"\approx": "~"}
 _PYTHON: dict[Any, str] = {None: "None", True: "True", False: "False"}
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?")
 
@@ -165,11 +166,23 @@ def _number(value: Any) -> Any:
     return f"{value:.12g}" if isinstance(value, float) else value
 
 
+def conditions_of(fragment: Fragment) -> list[str]:
+    """Return each condition of the object as plain text."""
+    spell = _Python(fragment.printer).doprint
+
+    def spelled(each: Chain) -> str:
+        links = (f" {_RELATIONS.get(mark, mark)} {spell(side)}" for mark, side in zip(each.relations, each.sides[1:]))
+        return str(spell(each.sides[0])) + "".join(links)
+
+    return [each.words or " or ".join(map(spelled, each.alternatives)) for each in fragment.shape.conditions]
+
+
 def as_json(fragment: Fragment) -> str:
     shape, spell = fragment.shape, _Python(fragment.printer).doprint
     value = shape.data if getattr(shape, "is_pattern", False) else _strings(shape.data, spell)
     fields = {"columns": columns} if (columns := shape.columns(spell)) else {}
     fields[shape.key or ("values" if isinstance(value, list) else "value")] = value
+    fields |= {"conditions": conditions} if (conditions := conditions_of(fragment)) else {}
     return json.dumps({"version": 1, "object": str(fragment.call), **fields, **shape.extras})
 
 

@@ -11,8 +11,7 @@ import matplotlib as mpl
 from matplotlib.figure import Figure
 
 from thetatex import files
-from thetatex.models.shapes import Plot
-from thetatex.typeset.printer import Printer
+from thetatex.models.shapes import Plot, Spell
 
 _TALL = 260.0  # points, past which a plot grows more in width than in height
 _SETTINGS: Any = {
@@ -68,7 +67,7 @@ def _fitted(own: Figure, width: float) -> Figure:
     return figure
 
 
-def draw(plot: Plot, printer: Printer, width: float, font: float) -> Figure:
+def draw(plot: Plot, spell: Spell, width: float, font: float) -> Figure:
     """`width` and `font` are in points."""
     if plot.ready_made is not None:
         return _fitted(plot.ready_made, width)
@@ -76,5 +75,5 @@ def draw(plot: Plot, printer: Printer, width: float, font: float) -> Figure:
         height = min(0.75 * width, max(_TALL, width / 2))
         figure = Drawing(figsize=(width / 72.27, height / 72.27), layout="constrained")
         figure.font = font
-        plot.draw(figure, lambda expression: str(printer.doprint(expression)).replace(r"\mbox", r"\mathrm"))
+        plot.draw(figure, lambda expression: spell(expression).replace(r"\mbox", r"\mathrm"))
     return figure

@@ -16,22 +16,31 @@ from thetatex.models.abbreviations import abbreviate
 from thetatex.models.calls import Call
 from thetatex.models.entries import within
 from thetatex.models.model import Model
-from thetatex.models.shapes import Answer, Chain, Expression, Gallery, Grid, Plot, Shape, Side, Statements, Table
+from thetatex.models.shapes import (
+    Answer,
+    Expression,
+    Gallery,
+    Grid,
+    Plot,
+    Shape,
+    Statements,
+    Table,
+)
 from thetatex.models.shelf import Shelf
 from thetatex.typeset import tables
+from thetatex.typeset.annotations import Annotations
 from thetatex.typeset.decimals import Decimals
 from thetatex.typeset.environment import SUFFIX, TemplateFolder, Templates
 from thetatex.typeset.escaping import Latex
 from thetatex.typeset.foreign import ForeignPrinter
-from thetatex.typeset.layout import lay_out
-from thetatex.typeset.measure import breakable, width, wrap
-from thetatex.typeset.printer import Printer, joined
+from thetatex.typeset.lines import LINE, Setter, flowed
+from thetatex.typeset.measure import width, wrap
+from thetatex.typeset.printer import Printer
 from thetatex.typeset.style import BRACKETS, PLAIN, Style, split_call
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_BETWEEN = 2.4  # ems between two statements on a line
 _WIDEST_PLOT = 330.0  # points, on a page of one column
 
 
@@ -57,11 +66,15 @@ class Canvas:
     width: float
     font: float
     names: Mapping[str, str]
+    parts: Mapping[sp.Symbol, sp.Expr]  # Re z and Im z of a complex parameter
 
     def draw(self, plot: Plot) -> "Figure":
         from thetatex.typeset.figures import draw  # late, because Matplotlib is slow to load
 
-        return draw(plot, Printer(names=self.names), self.width, self.font)
+        printer = Printer(names=self.names)
+        return draw(
+            plot, lambda expression: str(printer.doprint(expression.xreplace(self.parts))), self.width, self.font
+        )
 
 
 @dataclass
@@ -81,10 +94,11 @@ class Fragment:
         """How thetatex.sty sets it: what cannot break is shrunk if it turns out too wide, and other maths is not."""
         if self.shape.is_box:
             return "box"
+        is_sum = isinstance(self.shape, Expression) and self.latex.startswith(r"\begin{array}{@{}l@{}}")
+        if is_sum or self.latex.startswith(r"\begin{array}[t]{@{}l@{}}"):
+            return "sum" if (self._style.width or 0) <= self._style.line else "maths"
         if self._style.width is None and isinstance(self.shape, Grid):
             return "matrix"
-        if isinstance(self.shape, Expression) and self.latex.startswith(r"\begin{array}{@{}l@{}}"):
-            return "sum" if (self._style.width or 0) <= self._style.line else "maths"
         return "lines" if self._style.width is None and width(self.latex) > self._line_room else "maths"
 
     @property
@@ -131,12 +145,50 @@ class Fragment:
         with limits.time_limit(self.model.seconds, f"printing {self.call}", self.model.name):
             shape = self.abbreviated.printed
             shape = shape.map(self._decimals.multiplied_out) if self._decimals and not shape.is_foreign else shape
+            notes = Annotations(self._setter, self._style, self.shape.conditions, self._parts)
+            shape = notes.shortened(shape, self._reserved_names(), names_roots=self._is_derived)
+            if diagonal := notes.as_diagonal(shape):
+                return self._annotated(notes, diagonal, inf)
             fields = getattr(self, f"_{shape.template}")(shape)
-            return self._fill([self.call.name, shape.template], **fields)
+            self._fits &= len(fields.get("lines", ())) * LINE <= self._style.height / self._style.font
+            body = self._fill([self.call.name, shape.template], **fields)
+            if notes.are_empty:
+                return body
+            if shape.is_box:
+                return Latex(rf"{body}\par\noindent ${notes.in_one_line()}$")
+            if notes.are_conditions and (self._style.is_inline or isinstance(shape, Answer)):
+                return Latex(rf"{body}\ {notes.in_one_line()}")
+            lines = fields.get("lines", ())
+            extent = fields["layout"].width if "layout" in fields else width(body) if len(lines) == 1 else inf
+            return self._annotated(notes, lines if len(lines) > 1 else [body], extent)
+
+    def _annotated(self, notes: Annotations, body: Sequence[str], extent: float) -> Latex:
+        lines = notes.around(body, extent)
+        self._fits &= len(lines) * LINE <= self._style.height / self._style.font
+        return self._fill(["annotated"], lines=list(map(Latex, lines)))
+
+    @property
+    def _is_derived(self) -> bool:
+        """H and the author's own objects stay as they were typed, and a model may keep its forms too."""
+        is_kept = self.model.keeps_forms and not self.call.formula
+        return not (self.call.name == "H" or self.shape.is_foreign or is_kept)
+
+    def _reserved_names(self) -> set[str]:
+        is_dyson = any(call.name in ("dyson", "partner") for call in self.call.inner)  # whose usual name is Ω
+        names = {*self.printer.names.values(), self.model.coefficient_letter, self.model.energy.name}
+        return names | {"Omega"} if is_dyson else names
+
+    @cached_property
+    def _parts(self) -> dict[sp.Symbol, sp.Expr]:
+        return {} if self.shape.is_foreign else self.model.complex_parts()
+
+    @cached_property
+    def _setter(self) -> Setter:
+        return Setter(self.printer, self._style, self._inner_matrix)
 
     @property
     def canvas(self) -> Canvas:
-        return Canvas(self._plot_width, self._style.font, self.printer.names)
+        return Canvas(self._plot_width, self._style.font, self.printer.names, self._parts)
 
     def figure_bytes(self) -> bytes | None:
         if not isinstance(self.shape, Plot):
@@ -151,7 +203,7 @@ class Fragment:
         return Latex(self._templates.fill(templates, call=str(self.call), **fields).strip())
 
     def _matrix(self, grid: Grid) -> dict[str, Any]:
-        layout = lay_out(grid, self.printer, self._style, self._style.room)
+        layout = self._setter.layout(grid)
         self._fits &= layout.fits
         left, right = map(Latex, BRACKETS[self._style.brackets])
         blocks = [[[_stacked(cell) for cell in row] for row in block] for block in layout.blocks]
@@ -165,39 +217,11 @@ class Fragment:
         return {"lines": list(map(Latex, wrap(self.printer.terms(shape.expression), self._line_room)))}
 
     def _statements(self, shape: Statements) -> dict[str, Any]:
-        """Statements share a line while they fit. A long one breaks before a relation or a sign."""
-        lines: list[str] = []
-        used, room = 0.0, self._line_room + 3
-        for number, each in enumerate(shape.chains):
-            pieces = self._chain(each)
-            fits = used + _BETWEEN + sum(extent for _, extent in pieces) <= room
-            if number:
-                lines[-1] += rf"\ {shape.separator}\ " if shape.separator else r",\qquad " if fits else ","
-            if not (number and fits):
-                lines.append("")
-            used = used + _BETWEEN if number and fits else 0.0
-            for text, extent in pieces:
-                if lines[-1] and used + extent > room:
-                    lines.append(r"\quad{}")
-                    used = 1.0
-                lines[-1] = joined(lines[-1], text)
-                used += extent
-        return {"lines": list(map(Latex, lines))}
-
-    def _chain(self, chain: Chain) -> list[tuple[str, float]]:
-        pieces = self._side(chain.sides[0])
-        for relation, side in zip(chain.relations, chain.sides[1:]):
-            (text, extent), *rest = self._side(side)
-            pieces += [(joined(relation, text), width(relation) + extent), *rest]
-        return pieces
-
-    def _side(self, side: Side) -> list[tuple[str, float]]:
-        if isinstance(side, tuple):
-            factors = [piece for factor in side for piece in self._side(factor)]
-            return [(joined(*(text for text, _ in factors)), sum(extent for _, extent in factors))]
-        if isinstance(side, Grid):
-            return [self._inner_matrix(side)]
-        return [(term, width("{}" + term)) for term in breakable(self.printer.terms(side), self._style.room)]
+        return {
+            "lines": list(
+                map(Latex, flowed(map(self._setter.chain, shape.chains), self._line_room + 3, shape.separator))
+            )
+        }
 
     def _answer(self, shape: Answer) -> dict[str, Any]:
         return {"words": shape.words}

@@ -19,6 +19,7 @@ _FUNCTIONS = {"asin": "arcsin", "acos": "arccos", "atan": "arctan", "log": "ln"}
 # LaTeX has no command for these, and \operatorname needs a package.
 _FUNCTIONS |= {f"a{name}": rf"mathop{{\mathrm{{ar{name}}}}}\nolimits" for name in ("sinh", "cosh", "tanh")}
 _NAMED = {"sin", "cos", "tan", "cot", "sinh", "cosh", "tanh", "coth", "max", "min", *_FUNCTIONS}
+_PARTS = (r"\mathrm{Re}", r"\mathrm{Im}")
 _ENDS_IN_COMMAND = re.compile(r"\\[A-Za-z]+$")
 
 
@@ -154,14 +155,12 @@ class Printer(LatexPrinter):  # type: ignore[misc]
         return self._terms[term]
 
     def _product(self, number: sp.Expr, factors: list[sp.Expr]) -> str:
-        if number.is_Float:
-            return joined(
-                sp.sstr(number, full_prec=True, min=-1000, max=1000).rstrip("."),
-                self._factors(1, factors) if factors else "",
-            )
         below = [factor for factor in factors if factor.is_Pow and factor.exp.is_Rational and factor.exp < 0]
         above = [factor for factor in factors if factor not in below]
-        decimal = self._decimals and self._decimals.text(number, factors)
+        if number.is_Float:
+            decimal = sp.sstr(number, full_prec=True, min=-1000, max=1000).rstrip(".")
+        else:
+            decimal = self._decimals and self._decimals.text(number, factors)
         p, q = (decimal, 1) if decimal else (number.p, number.q)
         if not below and q == 1:
             return self._factors(p, above)
@@ -169,7 +168,8 @@ class Printer(LatexPrinter):  # type: ignore[misc]
         after = [f for f in above if isinstance(f, Label | sp.Function) or (not below and _is_long(f))]
         top = self._factors(p, [factor for factor in above if factor not in after], bare=True)
         bottom = self._factors(q, [1 / factor for factor in below], bare=True)
-        return joined(rf"\frac{{{top}}}{{{bottom}}}", self._factors(1, after) if after else "")
+        rest = self._factors(1, after) if after else ""
+        return joined(rf"\frac{{{top}}}{{{bottom}}}", r"\cdot " * rest[:1].isdigit() + rest)
 
     def _factors(self, number: int | str, factors: list[sp.Expr], bare: bool = False) -> str:
         if bare and number == 1 and len(factors) == 1:
@@ -179,15 +179,17 @@ class Printer(LatexPrinter):  # type: ignore[misc]
         for factor, following in zip(ordered, [*ordered[1:], None]):
             text = self._print(factor) if following is None else self._before(factor, following)
             text = _bracketed(text) if factor.is_Add or factor.is_Mul or isinstance(factor, Terms) else text
-            if parts and text[0].isdigit():
+            if parts and (text[0].isdigit() or (text.startswith(r"\frac") and parts[-1][-1].isdigit())):
                 parts.append(r"\cdot ")
-            elif parts and isinstance(factor, Label) and parts[-1].endswith(")"):
+            elif parts and ((isinstance(factor, Label) and parts[-1].endswith(")")) or text.startswith(_PARTS)):
                 parts.append(r"\,")
             parts.append(text)
         return joined(*parts)
 
     def _before(self, factor: sp.Expr, following: sp.Expr) -> str:
         r"""\cos\theta E would read as the cosine of θE, so the argument is closed by a space or by brackets."""
+        if isinstance(factor, sp.re | sp.im) and not isinstance(following, sp.re | sp.im):
+            return _bracketed(self._print(factor))
         if isinstance(factor, sp.exp) and not self._print(factor).endswith(("}", ")")):
             return self._print(factor) + r"\,"
         function, power = factor.as_base_exp() if factor.is_Pow and factor.exp.is_Integer else (factor, 1)
@@ -207,7 +209,7 @@ class Printer(LatexPrinter):  # type: ignore[misc]
         if exponent.is_Rational and exponent < 0:
             return self._print_Add(power)
         if exponent.is_Rational and exponent.p == 1:
-            return rf"\sqrt{f'[{exponent.q}]' * (exponent.q != 2)}{{{self._radicand(base)}}}"
+            return rf"\sqrt{f'[{exponent.q}]' * (exponent.q != 2)}{{{self._print(self.positive_first(base))}}}"
         script = _braced(str(exponent) if exponent.is_Rational else self._print(exponent))
         if _is_named(base) and exponent.is_Integer:
             return self._function(base, f"^{script}")
@@ -217,11 +219,11 @@ class Printer(LatexPrinter):  # type: ignore[misc]
         )
         return f"{text if is_bare else _bracketed(text)}^{script}"
 
-    def _radicand(self, base: sp.Expr) -> str:
-        """It starts with a positive term if it has one."""
-        terms = self.ordered(base)
+    def positive_first(self, total: sp.Expr) -> sp.Expr:
+        """Return the sum in an order that starts with a positive term, if it has one."""
+        terms = self.ordered(total)
         first = next((term for term in terms if self._signed(term)[0] == "+"), terms[0])
-        return self._print(base if first == terms[0] else Terms(first, *(term for term in terms if term != first)))
+        return total if first == terms[0] else Terms(first, *(term for term in terms if term != first))
 
     def _print_Symbol(self, symbol: sp.Symbol) -> str:
         if is_sign(symbol):
@@ -270,6 +272,12 @@ class Printer(LatexPrinter):  # type: ignore[misc]
                 raise InputError(
                     f"symbols= gives two symbols the same name: {names} would both be {self._print(symbol)}"
                 )
+
+    def _print_re(self, part: sp.Expr, exp: str | None = None) -> str:
+        name, text = _PARTS[isinstance(part, sp.im)], self._print(part.args[0])
+        return rf"{name}\,{text}" if _has_bare_argument(part) else name + _bracketed(text)
+
+    _print_im = _print_re
 
     def _print_conjugate(self, expression: sp.Expr) -> str:
         return rf"\overline{{{self._print(expression.args[0])}}}"

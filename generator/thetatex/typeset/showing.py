@@ -46,11 +46,13 @@ def fragment(origin: Origin, call: Call) -> "Fragment":
 
 
 def as_format(origin: Origin, call: Call, form: str) -> Shown:
-    from thetatex.typeset.exports import export
+    from thetatex.typeset.exports import conditions_of, export
 
     made = fragment(origin, call)
     text = export(made, form)
     hint = [f"-o {made.figure} writes the figure that this includes"] if made.is_plot and form == "latex" else []
+    is_limited = form not in ("latex", "json") and any(each.alternatives for each in made.shape.conditions)
+    hint += [f"it holds for {' and '.join(conditions_of(made))}"] if is_limited else []
     return Shown(text, (*hint, *made.notes))
 
 

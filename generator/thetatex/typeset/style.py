@@ -10,6 +10,7 @@ from thetatex.models.calls import Call, bare_name, parse_keywords, unbraced
 
 BRACKETS = {"square": ("[", "]"), "round": ("(", ")"), "curly": (r"\{", r"\}"), "none": (".", ".")}
 _POINTS = {"pt": 1.0, "bp": 1.00375, "mm": 2.84528, "cm": 28.4528, "in": 72.27, "": 1.0}
+_SWITCH = {"on": True, "true": True, "yes": True, "off": False, "false": False, "no": False}
 _SHRINK = 0.8
 _SHORTEST, _LONGEST = 20, 16_000
 _GUTTER = 18.0
@@ -36,7 +37,10 @@ class Style:
     is_ruled: bool = False  # REVTeX draws the outer rules of a table
     lengths: tuple[tuple[str, str], ...] = ()  # as they were typed, since 0.5\linewidth depends on the place
 
-    OPTIONS = ("width", "height", "brackets", "symbols")
+    conditions: bool = True  # the page says where a formula holds
+    legend: bool = True  # repeated roots and long entries get names
+
+    OPTIONS = ("width", "height", "brackets", "symbols", "conditions", "legend")
 
     @property
     def room(self) -> float:
@@ -78,6 +82,11 @@ class Style:
                 style = replace(style, brackets=text)
             elif key == "brackets":
                 raise InputError(f"brackets must be one of {', '.join(BRACKETS)}, not {text}")
+            elif key in ("conditions", "legend"):
+                if text.lower() not in _SWITCH:
+                    raise InputError(f"{key} must be on or off, not {text}")
+                switched: dict[str, Any] = {key: _SWITCH[text.lower()]}
+                style = replace(style, **switched)
             elif key == "symbols":
                 style = replace(style, symbols=tuple((dict(style.symbols) | _names(text)).items()))
             else:

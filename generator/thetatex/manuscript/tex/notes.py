@@ -65,6 +65,8 @@ def _rejected(job: Job) -> Iterator[str]:
 def _flaws(log: str) -> Iterator[str]:
     if overfull := re.findall(r"^Overfull \\[hv]box \(([\d.]+)pt", log, re.MULTILINE):
         yield f"overfull boxes: {len(overfull)}, by up to {max(map(float, overfull)):.0f} pt"
+    if shrunk := re.findall(r"^thetatex shrank (\d+)", log, re.MULTILINE):
+        yield f"a generated formula had to be shrunk a lot to stay on the page, near line {_listed(shrunk)}"
     if undefined := re.findall(r"(?:Reference|Citation) [`']([^']*)' .*undefined", log):
         yield f"undefined references or citations: {_listed(undefined)}"
     if lost := re.findall(r"^Missing character: There is no ([^\x00-\x7f]+) ", log, re.MULTILINE):

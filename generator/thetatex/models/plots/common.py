@@ -1,15 +1,17 @@
 """What the plots share. NumPy and Matplotlib are imported late everywhere here, because they are slow to load."""
 
 from collections.abc import Collection, Mapping, Sequence
-from math import floor, log10
+from fractions import Fraction
+from math import ceil, floor, log10, pi
 from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
+from thetatex.algebra.reality import period
 from thetatex.errors import InputError
 from thetatex.models.calls import bare_name
 from thetatex.models.entries import Entries
-from thetatex.models.model import Model
+from thetatex.models.model import Model, Range
 from thetatex.models.shapes import Spell
 
 if TYPE_CHECKING:
@@ -53,6 +55,32 @@ def legend(figure: "Figure", keys: Sequence[Any]) -> None:
     size = min(mpl.rcParams["font.size"], 72 * figure.get_figwidth() / (_KEY * max(len(keys), 1)))
     spacing: dict[str, Any] = {"borderpad": 0, "columnspacing": 1.2, "handlelength": 1.4}
     figure.legend(handles=keys, loc="outside upper right", ncols=3, fontsize=size, frameon=False, **spacing)
+
+
+def angles(H: sp.MatrixBase, ranges: Mapping[sp.Symbol, Range]) -> frozenset[sp.Symbol]:
+    """Return the parameters whose range is given in π, or that H has only as an angle over a good part of a turn."""
+
+    def is_angle(symbol: sp.Symbol, low: sp.Expr, high: sp.Expr) -> bool:
+        turn = period(H, symbol)
+        return bool((high - low).has(sp.pi) or (turn is not None and turn.has(sp.pi) and high - low > turn / 8))
+
+    return frozenset(symbol for symbol, ends in ranges.items() if is_angle(symbol, *ends))
+
+
+def ticks_in_pi(axis: Any) -> None:
+    """Put up to five ticks at simple multiples of π."""
+    low, high = (end / pi for end in axis.get_view_interval())
+    steps = (*(Fraction(1, q) for q in (96, 48, 24, 16, 12, 8, 6, 4, 2)), *(Fraction(2**k) for k in range(60)))
+    step = next(step for step in steps if (high - low) / step <= 4.01)
+    slack = (high - low) / 500  # a range that ends at 3.14 means π
+    multiples = [k * step for k in range(ceil((low - slack) / step), floor((high + slack) / step) + 1)]
+    if len(multiples) > 1:
+        axis.set_ticks([min(max(float(each), low), high) * pi for each in multiples], list(map(_times_pi, multiples)))
+
+
+def _times_pi(number: Fraction) -> str:
+    front = {1: "", -1: "-"}.get(number.numerator, str(number.numerator))
+    return "$0$" if not number else rf"${front}\pi{f'/{number.denominator}' * (number.denominator > 1)}$"
 
 
 def certain(z: complex, error: float) -> complex:

@@ -8,7 +8,7 @@ import sympy as sp
 from thetatex import limits
 from thetatex.errors import InputError, LimitError
 from thetatex.models.model import Model, Range
-from thetatex.models.plots.common import MARK, PLOTS, Held, axis_parameter, holding, label, legend
+from thetatex.models.plots.common import MARK, PLOTS, Held, angles, axis_parameter, holding, label, legend, ticks_in_pi
 from thetatex.models.shapes import Plot, Spell
 from thetatex.models.values import interval
 
@@ -26,6 +26,8 @@ class Phases(Plot):
     regions: "Regions"
     axes: dict[sp.Symbol, Range]
     held: Held
+    angles: frozenset[sp.Symbol]
+    are_exceptional: bool  # the lines are shown to be so, and not only to be where levels meet
 
     def expressions(self) -> set[sp.Expr]:
         return set(self.axes)
@@ -51,18 +53,23 @@ class Phases(Plot):
         axes.set(xlabel=label(f"${spell(x)}$", self.held, spell), ylabel=f"${spell(y)}$")
         axes.set(xlim=list(map(float, self.axes[x])), ylim=list(map(float, self.axes[y])))
         axes.set_axisbelow(False)
+        for axis, symbol in ((axes.xaxis, x), (axes.yaxis, y)):
+            if symbol in self.angles:
+                ticks_in_pi(axis)
         keys: list[Any] = [
             Patch(facecolor=colour, edgecolor="0.5", linewidth=0.4, label=name)
             for colour, name in ((_REAL, "real"), (_COMPLEX, "complex"))
         ]
-        legend(
-            figure, keys + [Line2D([], [], color=MARK, linewidth=0.7, label="exceptional")] * bool(self.regions.lines)
-        )
+        name = "exceptional" if self.are_exceptional else "levels meet"
+        legend(figure, keys + [Line2D([], [], color=MARK, linewidth=0.7, label=name)] * bool(self.regions.lines))
 
 
 @PLOTS.add(largest=40)
 def phases(model: Model, N: int, *, x: str = "", y: str = "", xrange: str = "", yrange: str = "") -> Plot:
     """A plot of where the spectrum is real, in two parameters, with the lines of exceptional points."""
+    import numpy as np
+
+    from thetatex.algebra.curves import exceptional_lines
     from thetatex.algebra.regions import Survey
 
     if len(model.open_parameters()) < 2:
@@ -76,15 +83,16 @@ def phases(model: Model, N: int, *, x: str = "", y: str = "", xrange: str = "", 
     }
     held, notes = holding(model, N, axes)
     H = model.at(held).hamiltonian(N)
-    survey = Survey(H, (across, *axes[across]), (up, *axes[up]))
-    regions = survey.run()
+    plane = (across, *axes[across]), (up, *axes[up])
+    regions, are_exceptional = Survey(H, *plane).run(), False
     try:
         if H.rows > _LARGEST_EXACT:
             raise InputError(f"they are located up to {_LARGEST_EXACT} levels")
         with limits.time_limit(min(_LINES_SECONDS, model.seconds / 3), "locating them", H.todok()):
-            regions = replace(regions, lines=survey.exact_lines(H))
+            regions = replace(regions, lines=list(map(np.array, exceptional_lines(H, *plane))))
+        are_exceptional = True
     except (InputError, LimitError) as error:
         cause = error.cause.partition(";")[0]
-        notes += (f"exceptional points are drawn only where levels turn complex or imaginary: {cause}",)
+        notes += (f"the lines are only where levels turn complex or imaginary, not the exceptional points: {cause}",)
     notes += ("the spectrum is real on no area here; it may be on a line",) * (not regions.real)
-    return Phases(regions, axes, held, notes=notes)
+    return Phases(regions, axes, held, angles(H, axes), are_exceptional, notes=notes)

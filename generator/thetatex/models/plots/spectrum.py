@@ -15,11 +15,13 @@ from thetatex.models.plots.common import (
     PLOTS,
     REAL,
     Held,
+    angles,
     axis_parameter,
     certain,
     holding,
     label,
     legend,
+    ticks_in_pi,
 )
 from thetatex.models.plots.levels import draw_levels
 from thetatex.models.shapes import Plot, Spell
@@ -43,6 +45,7 @@ class Spectrum(Plot):
     sweep: "Sweep"
     energy: sp.Symbol
     held: Held
+    is_along_an_angle: bool = False
 
     def expressions(self) -> set[sp.Expr]:
         return {self.energy}
@@ -87,7 +90,8 @@ def spectrum(model: Model, N: int, *, sweep: str = "", range: str = "") -> Plot:
     except (InputError, LimitError) as error:
         marks = []
         notes += (f"exceptional points are not marked: {error.cause.partition(';')[0]}",)
-    return Spectrum(sweeps.sweep(matrix, parameter, low, high, marks), model.energy, held, notes=notes)
+    is_angle = bool(angles(matrix, {parameter: (low, high)}))
+    return Spectrum(sweeps.sweep(matrix, parameter, low, high, marks), model.energy, held, is_angle, notes=notes)
 
 
 def _marks(matrix: sp.MatrixBase, low: float, high: float, seconds: float) -> list[ExceptionalPoint]:
@@ -125,6 +129,8 @@ def _curves(figure: "Figure", plot: Spectrum, spell: Spell) -> None:
         axes.plot([p for p, _ in marks], [y for _, y in marks], clip_on=False, in_layout=False, **_mark_style())
         axes.set(xlim=(x[0], x[-1]), ylim=span, ylabel=f"{part}${energy}$")
     column[-1].set_xlabel(label(f"${spell(plot.sweep.parameter)}$", plot.held, spell))
+    if plot.is_along_an_angle:
+        ticks_in_pi(column[-1].xaxis)
     if len(column) > 1:
         column[1].locator_params(axis="y", nbins=2 if figure.get_figheight() < _LOW else "auto")
     figure.align_ylabels()

@@ -15,7 +15,7 @@ from thetatex.models.shapes import Plot, Spell
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_MARKED = 16  # sites, up to which each gets a dot
+_MOST_LINES = 8  # more would hide each other
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,20 @@ class States(Plot):
         return ["n", *(f"psi_{k + 1}" for k in range(len(self.weights)))]
 
     def draw(self, figure: "Figure", spell: Spell) -> None:
+        axes = figure.subplots()
+        (self._as_lines if len(self.weights) <= _MOST_LINES else self._as_map)(figure, axes, spell)
+        axes.set_xlabel(label(f"{self.place} $n$", self.held, spell))
+        axes.locator_params(axis="x", integer=True)
+
+    def _as_map(self, figure: "Figure", axes: Any, spell: Spell) -> None:
+        """Draw one row for each state, in the order of the energies."""
+        edges = ([k + 0.5 for k in range(count + 1)] for count in (len(self.weights[0]), len(self.weights)))
+        mesh = axes.pcolormesh(*edges, self.weights, cmap="Blues", vmin=0, edgecolors="face", linewidth=0.1)
+        axes.set_ylabel(f"state, in order of Re ${spell(self.energy)}$")
+        axes.locator_params(axis="y", integer=True)
+        _colour_bar(figure, axes, mesh, r"$|\psi_n|^2$")
+
+    def _as_lines(self, figure: "Figure", axes: Any, spell: Spell) -> None:
         from matplotlib.cm import ScalarMappable
         from matplotlib.colors import Normalize
 
@@ -41,16 +55,16 @@ class States(Plot):
         part, shades = ("Im", imaginary) if _spread(real) < 1e-9 * _spread(imaginary) else ("Re", real)
         margin = 0 if _spread(shades) > 1e-12 else 1
         colours = ScalarMappable(Normalize(min(shades) - margin, max(shades) + margin), "viridis")
-        axes, sites = figure.subplots(), range(1, len(self.weights[0]) + 1)
         for shade, weights in zip(shades, self.weights):
-            marker = "o" if len(sites) <= _MARKED else ""
-            axes.plot(
-                sites, weights, color=colours.cmap(colours.norm(shade)), linewidth=0.8, marker=marker, markersize=2.5
-            )
-        axes.set(xlabel=label(f"{self.place} $n$", self.held, spell), ylabel=r"$|\psi_n|^2$")
-        axes.set_ylim(bottom=0)
-        axes.locator_params(axis="x", integer=True)
-        figure.colorbar(colours, ax=axes, label=f"{part} ${spell(self.energy)}$").solids.set_rasterized(False)  # type: ignore[union-attr]
+            colour = colours.cmap(colours.norm(shade))
+            axes.plot(range(1, len(weights) + 1), weights, color=colour, linewidth=0.8, marker="o", markersize=2.5)
+        axes.set(ylabel=r"$|\psi_n|^2$", ylim=(0, None))
+        _colour_bar(figure, axes, colours, f"{part} ${spell(self.energy)}$")
+
+
+def _colour_bar(figure: Any, axes: Any, colours: Any, text: str) -> None:
+    solids = figure.colorbar(colours, ax=axes, label=text).solids
+    solids.set(rasterized=False, edgecolor="face")
 
 
 def _spread(values: list[float]) -> float:

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from thetatex.reader import vocabulary as words
-from thetatex.reader.formula.cleaning import CLOSE_EDGE, GAP, MATRIX, OPEN_EDGE, ROW_END
-from thetatex.reader.formula.structure import GROUP, Piece
+from thetatex.reader.formula.cleaning import CLOSE_EDGE, OPEN_EDGE
+from thetatex.reader.formula.structure import GAP, GROUP, MATRIX, ROW_END, Piece
 
 EVALUATED = "<evaluated>"
 _BARS = ("|", r"\lvert", r"\rvert", r"\mid")

@@ -11,10 +11,10 @@ from dataclasses import replace
 from itertools import islice
 
 from thetatex.reader import vocabulary as words
-from thetatex.reader.formula.structure import GROUP, Piece
+from thetatex.reader.formula.legends import without_legend
+from thetatex.reader.formula.structure import FONT, GAP, GROUP, MATRIX, ROW_END, TEXT, UNKNOWN, Piece
 from thetatex.reader.tex.expander import DRAWING, PROBLEM
 
-MATRIX, TEXT, UNKNOWN, FONT, GAP, ROW_END = "<matrix>", "<text>", "<unknown>", "<font>", r"\quad", "\\\\"
 OPEN_EDGE, CLOSE_EDGE = r"\left.", r"\right."
 WORD, UPRIGHT = "<word>", "upright"  # the name of a gate or a function; the note on a d that is set upright
 _MATRIX_ENVIRONMENT = re.compile(r"([pbBvV]?)(?:(?:small|Nice)?[mM]atrix|NiceArray)(\*?)")
@@ -339,6 +339,7 @@ class _Cleaner:
     def _environment(self, piece: Piece, name: str) -> None:
         body = _Cleaner(piece.children)
         match = _MATRIX_ENVIRONMENT.fullmatch(name)
+        is_annotated = name == "array" and _is_annotated(piece.children)
         if name in ("array", "alignedat") or name in words.LINE_ENVIRONMENTS or (match and match[2]):
             ahead = plain(list(piece.children)[:3])
             if re.fullmatch(r"\[[tbclr]\]", ahead):
@@ -348,7 +349,9 @@ class _Cleaner:
         if match and body._peek() == "[" and re.match(r"\[[lcr|@{}~]+\]|\[[a-z-]{5}", plain(list(body._waiting)[:24])):
             body._optional()  # columns, as a popular redefinition allows, or the options of nicematrix
         content = piece.holding(list(body._waiting))
-        if name in words.LINE_ENVIRONMENTS or (name.endswith("cases") and _is_system(content)):
+        if is_annotated:
+            self._done += without_legend(clean(content.children))
+        elif name in words.LINE_ENVIRONMENTS or (name.endswith("cases") and _is_system(content)):
             self._waiting.extendleft(reversed(_as_lines(content.children, content.children)))
         elif match or name == "array":
             self._matrix(content, match[1] if match else "")
@@ -387,6 +390,11 @@ _HANDLERS: dict[str, Callable[[_Cleaner, Piece], None]] = {
     r"\xrightarrow": _Cleaner._labelled_arrow,
     r"\phantom": _Cleaner._phantom,
 }
+
+
+def _is_annotated(content: Sequence[Piece]) -> bool:
+    """Return whether it is the array in which thetatex sets a formula with its legend and its conditions."""
+    return plain(content[:3]) == "[t]" and len(content) > 3 and [p.text for p in content[3].children] == [*"@{l@{"]
 
 
 def _is_result(underlined: Sequence[Piece]) -> bool:

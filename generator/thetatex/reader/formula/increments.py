@@ -5,8 +5,8 @@ from dataclasses import replace
 from string import ascii_letters
 
 from thetatex.reader import vocabulary as words
-from thetatex.reader.formula.cleaning import FONT, plain
-from thetatex.reader.formula.structure import Piece
+from thetatex.reader.formula.cleaning import plain
+from thetatex.reader.formula.structure import FONT, Piece
 
 PREFIXES = ("Delta", "delta")
 _CHANGING = {*ascii_letters, *words.GREEK} - {"e", "i", r"\pi", r"\sigma", r"\Delta", r"\delta"}

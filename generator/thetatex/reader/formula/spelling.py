@@ -6,8 +6,8 @@ from itertools import groupby
 from thetatex.errors import ThetatexError
 from thetatex.reader import vocabulary as words
 from thetatex.reader.document import Formula
-from thetatex.reader.formula.cleaning import CLOSE_EDGE, FONT, MATRIX, OPEN_EDGE, ROW_END, TEXT, UNKNOWN, WORD, clean
-from thetatex.reader.formula.structure import GROUP, Piece, as_group, structure
+from thetatex.reader.formula.cleaning import CLOSE_EDGE, OPEN_EDGE, WORD, clean
+from thetatex.reader.formula.structure import FONT, GROUP, MATRIX, ROW_END, TEXT, UNKNOWN, Piece, as_group, structure
 from thetatex.reader.tex.source import Span, spell
 
 _LONGEST = 20_000  # tokens

@@ -8,9 +8,20 @@ from thetatex import files
 from thetatex.errors import UnreadableError
 from thetatex.reader import vocabulary as words
 from thetatex.reader.formula.bars import with_lone_bars
-from thetatex.reader.formula.cleaning import CLOSE_EDGE, GAP, MATRIX, OPEN_EDGE, ROW_END, TEXT, UNKNOWN, clean, plain
+from thetatex.reader.formula.cleaning import CLOSE_EDGE, OPEN_EDGE, clean, plain
 from thetatex.reader.formula.increments import with_increments
-from thetatex.reader.formula.structure import GROUP, Piece, as_group, span_of, structure
+from thetatex.reader.formula.structure import (
+    GAP,
+    GROUP,
+    MATRIX,
+    ROW_END,
+    TEXT,
+    UNKNOWN,
+    Piece,
+    as_group,
+    span_of,
+    structure,
+)
 from thetatex.reader.syntax.nodes import Node
 from thetatex.reader.syntax.parser import parse
 from thetatex.reader.tex.expander import Expander

@@ -15,6 +15,7 @@ from thetatex.reader.tex.source import Span, Token
 from thetatex.reader.vocabulary import spelled_in_ascii
 
 GROUP = "{"
+MATRIX, TEXT, UNKNOWN, FONT, GAP, ROW_END = "<matrix>", "<text>", "<unknown>", "<font>", r"\quad", "\\\\"
 _NO_ARGUMENTS = macrospec.LatexContextDb()
 _PLACEHOLDER = "x"
 _LONGEST_RADICAND = 500

@@ -4,8 +4,7 @@ from dataclasses import replace
 
 from thetatex.errors import UnreadableError
 from thetatex.reader import vocabulary as words
-from thetatex.reader.formula.cleaning import MATRIX
-from thetatex.reader.formula.structure import GROUP, Piece
+from thetatex.reader.formula.structure import GROUP, MATRIX, Piece
 from thetatex.reader.syntax.core import Atom, Parser
 from thetatex.reader.syntax.nodes import (
     Bars,

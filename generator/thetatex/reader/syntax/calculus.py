@@ -6,8 +6,8 @@ from dataclasses import replace
 from thetatex.errors import UnreadableError
 from thetatex.reader import vocabulary as words
 from thetatex.reader.formula.bars import EVALUATED
-from thetatex.reader.formula.cleaning import FONT, UPRIGHT, plain
-from thetatex.reader.formula.structure import Piece
+from thetatex.reader.formula.cleaning import UPRIGHT, plain
+from thetatex.reader.formula.structure import FONT, Piece
 from thetatex.reader.syntax import nodes
 from thetatex.reader.syntax.core import Atom, Parser
 from thetatex.reader.syntax.letters import LETTERS

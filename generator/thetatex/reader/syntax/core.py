@@ -7,8 +7,7 @@ from itertools import takewhile
 from thetatex import limits
 from thetatex.errors import LimitError, UnreadableError
 from thetatex.reader import vocabulary as words
-from thetatex.reader.formula.cleaning import GAP, TEXT, UNKNOWN
-from thetatex.reader.formula.structure import Piece, nesting_error, span_of
+from thetatex.reader.formula.structure import GAP, TEXT, UNKNOWN, Piece, nesting_error, span_of
 from thetatex.reader.syntax.nodes import Ambiguous, Fraction, Node, Number, Product, Signed, Sum, Unreadable
 from thetatex.reader.tex.source import Span
 

@@ -2,7 +2,7 @@
 
 from thetatex.errors import UnreadableError
 from thetatex.reader import vocabulary as words
-from thetatex.reader.formula.cleaning import MATRIX
+from thetatex.reader.formula.structure import MATRIX
 from thetatex.reader.syntax.arguments import Extent, extent, wants_more
 from thetatex.reader.syntax.brackets import BARS, brackets
 from thetatex.reader.syntax.core import Atom, Parser, ambiguous

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from thetatex.errors import UnreadableError
-from thetatex.reader.formula.cleaning import FONT, MATRIX, plain
-from thetatex.reader.formula.structure import Piece
+from thetatex.reader.formula.cleaning import plain
+from thetatex.reader.formula.structure import FONT, MATRIX, Piece
 from thetatex.reader.syntax.core import Atom, Parser
 from thetatex.reader.syntax.nodes import Ket, Mean, Name, Node, Operation, Product, Transform
 

@@ -4,7 +4,8 @@ from string import ascii_letters
 
 from thetatex.errors import UnreadableError
 from thetatex.reader import vocabulary as words
-from thetatex.reader.formula.cleaning import FONT, WORD, plain
+from thetatex.reader.formula.cleaning import WORD, plain
+from thetatex.reader.formula.structure import FONT
 from thetatex.reader.syntax.core import Atom, Parser
 from thetatex.reader.syntax.nodes import Letter, Name, Node, Number, Operation, Transform
 

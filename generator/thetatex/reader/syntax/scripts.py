@@ -4,8 +4,8 @@ import re
 from dataclasses import replace
 
 from thetatex.errors import UnreadableError
-from thetatex.reader.formula.cleaning import FONT, MATRIX, TEXT, UNKNOWN, plain
-from thetatex.reader.formula.structure import Piece
+from thetatex.reader.formula.cleaning import plain
+from thetatex.reader.formula.structure import FONT, MATRIX, TEXT, UNKNOWN, Piece
 from thetatex.reader.syntax import calculus
 from thetatex.reader.syntax.brackets import brackets
 from thetatex.reader.syntax.core import Parser

@@ -57,7 +57,7 @@ def bounded(x: Scalar) -> Scalar:
 
 def check_power(entries: list[Scalar], exponent: Scalar) -> None:
     """Refuse before computing, because a huge power would take all memory."""
-    if is_ball(exponent):
+    if is_ball(exponent) or is_ball(entries[0]):
         return
     numbers = [max(abs(n.p), n.q) for entry in entries for n in entry.atoms(sp.Rational)]
     is_trivial = len(entries) == 1 and entries[0] in (0, 1, -1, sp.I, -sp.I)
