@@ -29,8 +29,8 @@ def test_a_wide_diagonal_matrix_is_a_list():
 
 
 def test_repeated_entries_get_a_legend_before_the_matrix_is_torn():
-    A = sp.Matrix(5, 5, lambda i, k: LONG * (-1) ** i if i != k else 1)
-    named, torn = (latex(A, width="7cm", legend=legend) for legend in (True, False))
+    A = sp.Matrix(6, 6, lambda i, k: LONG * (-1) ** i if i != k else 1)
+    named, torn = (latex(A, width="5cm", legend=legend) for legend in (True, False))
     assert (named.count("x^6"), "cdots" in named, "cdots" in torn) == (1, False, True)
 
 

@@ -65,7 +65,7 @@ def _stripped(pieces: Sequence[Piece]) -> list[Piece]:
 def _written_out(pieces: Sequence[Piece], letter: str, meaning: list[Piece]) -> list[Piece]:
     written: list[Piece] = []
     for piece in pieces:
-        if piece.text == letter and letter in words.LETTERS:
+        if piece.text == letter:
             written += _bracketed(meaning, piece)
         elif piece.children and piece.text != "_":
             written.append(piece.holding(_written_out(piece.children, letter, meaning)))
