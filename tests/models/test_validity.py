@@ -102,3 +102,45 @@ def test_phases_draws_exceptional_points_and_no_crossings(model_of):
 def test_phases_keeps_two_close_lines_apart_and_whole(model_of):
     figure = model_of(r"0&1\\(b-a)(b-a-10^{-4})+10^{-10}a&0", "a = [0, 1]\nb = [0, 1]").phases(2)
     assert [round(np.ptp(line.get_xdata()), 1) for line in figure.axes[0].lines] == [1, 1]
+
+
+@pytest.mark.parametrize("call", ["dyson", "partner"])
+@pytest.mark.parametrize(
+    ("matrix", "span", "inside", "expected"),
+    [
+        (r"i/2&g\\g&-i/2", "[-1, 3]", 2, ["g > 1/2"]),
+        (r"i/2&g\\g&-i/2", "[-3, -1]", -2, []),
+        (r"0&g+1/2\\g-1/2&0", "[1, 3]", 2, []),
+    ],
+)
+def test_a_formula_with_roots_has_the_signs_of_the_fixed_call(call, matrix, span, inside, expected, model_of):
+    model = model_of(matrix, f"g = {span}")
+    formula = model.get(f"{call}(2)")
+    difference = formula.subs(dict.fromkeys(formula.free_symbols, inside)) - model.get(
+        f"{call}(2, g={inside}, digits=9)"
+    )
+    assert difference.evalf().norm() < 1e-8
+    assert call == "dyson" or conditions(model, "partner(2)") == expected
+
+
+def test_what_is_true_only_at_most_values_says_so(model_of):
+    assert conditions(model_of(r"2&3-g\\0&2", "g = [0, 4]"), "jordan(2)") == ["except at special values"]
+    assert "cos(g) != 0" in conditions(model_of(r"i&\cos g\\\cos g&-i", "g = [0, 3]"), "right(2)")
+    hidden = model_of(r"0&1\\\tan g-\frac{\sin 2g}{1+\cos 2g}&0", "g = [0, 1]")
+    assert "not positive definite" in conditions(hidden, "metric(2)")
+    with pytest.raises(ThetatexError, match="throughout a region"):
+        model_of(r"0&1\\\ln(g^3)-3\ln g&0", "g = [1, 2]").get("reality(2)")
+
+
+@pytest.mark.parametrize(("entry", "expected"), [(r"2-\ln g", [sp.exp(2)]), ("|g|-2", [2])])
+def test_levels_meet_where_a_logarithm_or_a_modulus_has_a_value(entry, expected, model_of):
+    assert model_of(rf"0&1\\{entry}&0", "g = [1, 9]").get("exceptional(2)") == expected
+
+
+def test_a_fragment_is_checked_against_the_call_that_made_it(run, need):
+    Path("p.tex").write_text(
+        r"\documentclass{article}\usepackage[model=gain-loss]{thetatex}\begin{document}"
+        r"\[ \Theta = \thetatex{metric(2, model=hatano-nelson)} \]\end{document}"
+    )
+    need("pdflatex")
+    assert "0 wrong, 0 conditional, 0 unchecked, 1 verified" in run("build", "p.tex", "--check-formulas").out

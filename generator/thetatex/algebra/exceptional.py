@@ -21,7 +21,13 @@ from thetatex.algebra.ring import Poly, Ring
 from thetatex.algebra.spaces import BallSpace
 from thetatex.errors import InputError
 
-INVERSES = {sp.exp: sp.log, sp.cos: sp.acos, sp.cosh: sp.acosh}
+INVERSES = {
+    sp.exp: sp.log,
+    sp.cos: sp.acos,
+    sp.cosh: sp.acosh,
+    sp.log: sp.exp,
+    sp.Abs: lambda x: x if x >= 0 else sp.nan,
+}
 
 
 class ExceptionalPoint(NamedTuple):
@@ -99,7 +105,7 @@ def real_zeros(ring: Ring, factor: Poly, parameter: sp.Symbol, low: float, high:
         roots = _real_roots(flint.fmpq_poly(coefficients).numer(), bits)
     if generator != parameter:
         roots = [x for x in map(INVERSES[generator.func], roots) if x.is_real]
-        roots += [] if isinstance(generator, sp.exp) else [-x for x in roots]
+        roots += [] if isinstance(generator, sp.exp | sp.log) else [-x for x in roots]
     if isinstance(generator, sp.cos):
         turns = int(max(abs(low), abs(high)) * abs(slope) / 6) + 1
         roots = [x + 2 * sp.pi * turn for x in roots for turn in range(-turns, turns + 1)]

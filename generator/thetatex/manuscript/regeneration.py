@@ -100,6 +100,8 @@ def _rewritten(
         target = tex if path == main.path else output / os.path.relpath(path, folder)
         if real(target) in map(real, (*originals, file)):
             raise InputError("the new edition would replace the original; choose another folder", str(target))
+        if Guard(folder).holds(path) and not Guard(output).holds(target):
+            raise InputError(f"a link takes it out of {output}, so it is not written", str(target))
         if not Guard(output).holds(target):
             raise InputError("it lies outside the manuscript's folder, so it cannot be copied", str(path))
         if path in edits:

@@ -16,18 +16,18 @@ import sympy as sp
 from thetatex.algebra import domains, eigenvectors, hermite, reality
 from thetatex.algebra.ball_matrices import is_zero
 from thetatex.algebra.balls import Point, ball
-from thetatex.algebra.confirmation import confirmed, is_zero_at
+from thetatex.algebra.confirmation import confirmed
 from thetatex.algebra.eigenvectors import DoesNotExistError
 from thetatex.algebra.exceptional import is_defective, meeting_conditions
-from thetatex.algebra.factoring import tidy
-from thetatex.algebra.forms import polished, without_positive_factors
+from thetatex.algebra.forms import polished
 from thetatex.algebra.positivity import is_positive_in_balls
+from thetatex.algebra.radicals import roots_in
 from thetatex.algebra.spaces import ExactSpace, results
 from thetatex.errors import InputError
-from thetatex.models import charges
+from thetatex.models import charges, validity
 from thetatex.models.entries import Entries
 from thetatex.models.model import Model
-from thetatex.models.shapes import Condition, Grid, chain
+from thetatex.models.shapes import Condition, Grid
 from thetatex.models.two_routes import Problem, Task, real_points, solved
 
 EIGENSYSTEM = Entries()
@@ -48,7 +48,14 @@ def _real_points(model: Model, H: sp.MatrixBase, name: str, count: int = 1) -> l
 def right(model: Model, N: int, *, digits: str = "") -> Grid:
     """The right eigenvectors as columns, in the order of the energies, each starting with 1."""
     task = Task(lambda p: results(p.space, p.in_order(eigenvectors.eigenvectors)), needs_levels=True)
-    return solved(model, N, digits, task)
+    return _without_poles(model, solved(model, N, digits, task))
+
+
+def _without_poles(model: Model, grid: Grid) -> Grid:
+    """Exclude the values at which the first entry of a vector vanishes, so that it cannot be scaled to 1."""
+    below = {f.base for x in grid.expressions() for f in sp.Mul.make_args(x) if f.is_Pow and f.exp.is_negative}
+    real = sorted((each for each in below if not (each.has(sp.I) or roots_in([each]))), key=sp.default_sort_key)
+    return replace(grid, conditions=(*grid.conditions, *validity.where_not_zero(real, model.box(sp.Tuple(*real)))))
 
 
 @EIGENSYSTEM.add(largest=_LARGEST)
@@ -101,20 +108,16 @@ def jordan(model: Model, N: int, *, digits: str = "") -> Grid:
     if not H.free_symbols:
         return grid
     note = "this is the form at almost all values; fix the parameters to get that of an exceptional point"
-    return replace(grid, notes=(note,), conditions=(*grid.conditions, *_away_from_meetings(model, H)))
+    conditions = _away_from_meetings(model, H)
+    if any(row[k + 1] != 0 for k, row in enumerate(grid.rows[:-1])):  # a block may split where no levels meet
+        conditions = [Condition(words="except at special values")]
+    return replace(grid, notes=(note,), conditions=(*grid.conditions, *conditions))
 
 
 def _away_from_meetings(model: Model, H: sp.MatrixBase) -> list[Condition]:
     """Return the conditions that exclude those meetings of levels that lie in the ranges."""
-    box, sides = model.box(H), []
     with suppress(InputError):
-        for side in (without_positive_factors(polished(each, True)) for each in meeting_conditions(H)):
-            is_met = any(is_zero_at(side, {s: ends[k] for s, ends in box.items()}) for k in (0, 1))
-            if side.free_symbols and (is_met or all(domains.where_not_positive(each, box) for each in (side, -side))):
-                sides.append(side)
-        return [Condition((chain(tidy(sp.Mul(*sides)) if len(box) == 1 else sp.Mul(*sides), r"\neq", 0),))] * bool(
-            sides
-        )
+        return validity.where_not_zero([polished(each, True) for each in meeting_conditions(H)], model.box(H))
     return [Condition(words="away from exceptional points")]
 
 
@@ -128,10 +131,10 @@ def metric(model: Model, N: int, *, digits: str = "") -> Grid:
     grid = solved(model, N, digits, task)
     if not any(grid.expressions()):
         raise DoesNotExistError("there is no metric, because the spectrum is not real")
-    if H.free_symbols:
-        note = "" if points else "it is positive at none of the values tried"
-    elif points:
-        note = "it is not positive here, because H lacks an eigenvector" * is_defective(H)
+    if points:
+        note = "it is not positive here, because H lacks an eigenvector" * is_defective(H.xreplace(points[0]))
+    elif H.free_symbols:
+        note = "it is positive at none of the values tried"
     else:
         note = "it is not positive here, because the spectrum is not real"
     remark = Condition(words="not positive definite")
@@ -161,7 +164,7 @@ def _with_factors(model: Model, N: int, digits: str, name: str, work: Callable[[
                 raise DoesNotExistError(f"Θ is not positive here, so there is no {name}")
         return work(problem, D, U)
 
-    task = Task(factored, picked, conjugates=True, needs_real_levels=True, has_free_signs=True, home=home)
+    task = Task(factored, picked, conjugates=True, needs_real_levels=True, takes_roots=True, home=home)
     grid = solved(model, N, digits, task)
     is_open = any(entry.free_symbols for entry in grid.expressions())
     return replace(grid, notes=(*grid.notes, *["it holds where Θ is positive"] * is_open))

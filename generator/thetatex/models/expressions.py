@@ -173,6 +173,8 @@ class _Evaluator:
     def name(self, term: Term, values: Values) -> Value:
         name = bare_name(term.text)
         value = self._scope.name(name) or (Quantity(CONSTANTS[name]) if name in CONSTANTS else None)
+        if value is None and len(name.partition("_")[0]) == 1 and not self._scope.has_object(name):
+            raise InputError(f"{name} is no parameter of the model; a model file declares it under [parameters]")
         if value is None:
             return self.call(term._replace(text=name), values)
         return self._lifted(value.map(lambda entry: entry.xreplace(values)))

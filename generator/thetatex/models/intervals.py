@@ -2,11 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Any, Self
 
 import sympy as sp
 
+from thetatex.algebra import domains
 from thetatex.algebra import reality as real_spectra
+from thetatex.algebra.confirmation import is_zero_at
 from thetatex.algebra.decimals import with_decimals
 from thetatex.algebra.forms import polished, without_positive_factors
 from thetatex.algebra.radicals import roots_in
@@ -19,7 +22,7 @@ from thetatex.models.shapes import Answer, Change, Shape, Statements, chain
 from thetatex.models.values import interval
 
 REALITY = Entries()
-_MOST_TERMS = 400
+_MOST_TERMS, _SAMPLES = 400, 48
 
 
 @dataclass(frozen=True)
@@ -117,12 +120,20 @@ def _conditions(model: Model, H: sp.MatrixBase) -> Shape:
         positive += [rest] if (rest := _reduced(minor, positive, 2)).free_symbols or rest < 0 else []
     if any(each.is_number for each in positive):
         return _answer(False, ", except perhaps where levels meet")
+    _require_no_flat_region(model, H, positive)
     chains += [chain(each, ">", 0) for each in positive]
     roots = {root.base for root in roots_in([H]) if root.base.free_symbols}
     model.assumed |= {radicand for radicand in roots if not radicand.is_positive}
     if not chains:
         return _answer(True, "" if model.assumed else " for all values")
     return Statements(chains, notes=("the spectrum may also be real at values where levels meet",))
+
+
+def _require_no_flat_region(model: Model, H: sp.MatrixBase, positive: Sequence[sp.Expr]) -> None:
+    """Strict inequalities miss only the places where levels meet, and that must not be a whole region."""
+    for point in islice(domains.from_the_middle(model.box(H)), _SAMPLES):
+        if flat := [each for each in positive if is_zero_at(each, point)]:
+            raise InputError(f"levels meet throughout a region, where {flat[0]} is 0; write H in a simpler form")
 
 
 def _reduced(expression: sp.Expr, positive: Sequence[sp.Expr], period: int) -> sp.Expr:

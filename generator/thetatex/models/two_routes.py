@@ -13,7 +13,7 @@ from typing import Any
 import sympy as sp
 
 from thetatex.algebra import domains, eigenvectors, reality
-from thetatex.algebra.ball_matrices import UndecidedError, at_enough_precision
+from thetatex.algebra.ball_matrices import UndecidedError, at_enough_precision, is_zero
 from thetatex.algebra.balls import Point
 from thetatex.algebra.confirmation import are_equal, confirmed, values_at, without_hidden_zeros
 from thetatex.algebra.decimals import PLACES, certified, units_of, with_decimals
@@ -85,7 +85,7 @@ class Task:
     needs_levels: bool = False
     conjugates: bool = False  # it takes every root to be real
     needs_real_levels: bool = False
-    has_free_signs: bool = False  # a formula is right whatever the signs of its rows
+    takes_roots: bool = False  # exact algebra leaves their signs open, so the balls choose them
     improve: Callable[[Grid], Grid] = lambda grid: grid
     home: Point | None = None  # a point at which it exists; by default the middle of the ranges
 
@@ -147,14 +147,20 @@ class _Routes:
     def _agrees(self, grid: Grid, point: Point) -> bool:
         def test() -> bool:
             printed = values_at([entry for row in grid.rows for entry in row], point)
-            expected = [entry for row in self._in_balls(point) for entry in row]
-            if self._task.has_free_signs:
-                printed, expected = ([x * x for x in values] for values in (printed, expected))
-            return are_equal(printed, expected)
+            return are_equal(printed, [entry for row in self._in_balls(point) for entry in row])
 
         with suppress(InputError, ClaimError):
             return (not self._task.needs_real_levels or reality.is_real(self._H, point)) and confirmed(test)
         return False
+
+    def _with_signs_of_the_balls(self, grid: Grid) -> Grid:
+        def signed(_: int) -> Grid:
+            rows = (
+                zip(row, values_at(row, self._home), balls) for row, balls in zip(grid.rows, self._in_balls(self._home))
+            )
+            return Grid([[polished(-sp.S.One * x) if is_zero(a + b) else x for x, a, b in row] for row in rows])
+
+        return at_enough_precision(signed)
 
     def exact(self) -> Grid:
         task, H = self._task, self._H
@@ -166,11 +172,15 @@ class _Routes:
         if max(map(size, grid.expressions())) > (_SHORT_FORMULA if self.box else _SHORT_NUMBER):
             raise InputError("its entries are too long")
         grid = task.improve(grid if space.ring.is_faithful else grid.map(without_hidden_zeros))
+        grid = self._with_signs_of_the_balls(grid) if task.takes_roots else grid
         if not self._agrees(grid, self._home) and not self._find_a_home(grid):
             raise DoesNotExistError("the two routes differ")
         if not self.box:
             return grid
         borders = validity.borders_of([H, *(grid.expressions() if task.needs_real_levels else ())])
+        if task.takes_roots and len(self.box) > 1:
+            factors = (f for x in (*grid.expressions(), *H.values()) for f in sp.Mul.make_args(x))
+            borders += sorted({factor for factor in factors if factor.free_symbols}, key=sp.default_sort_key)
         meeting = H if task.needs_real_levels and H.free_symbols else None
         conditions = validity.where_it_holds(lambda at: self._agrees(grid, at), borders, self.box, self._home, meeting)
         return replace(

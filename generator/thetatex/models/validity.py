@@ -8,8 +8,10 @@ import sympy as sp
 
 from thetatex.algebra import domains, reality
 from thetatex.algebra.balls import Point, ball
+from thetatex.algebra.confirmation import is_zero_at
 from thetatex.algebra.decimals import PLACES, significant, with_decimals
 from thetatex.algebra.domains import Box, is_positive_at
+from thetatex.algebra.factoring import tidy
 from thetatex.algebra.forms import polished, size, without_positive_factors
 from thetatex.algebra.reality import Interval
 from thetatex.errors import InputError
@@ -48,6 +50,20 @@ def where_positive(expressions: Iterable[sp.Expr], box: Box) -> tuple[Condition,
         if len(own) == 1:
             return _in_intervals(lambda point: all(is_positive_at(each, point) for each in needed), needed, None, own)
     return _inequalities(needed)
+
+
+def where_not_zero(expressions: Iterable[sp.Expr], box: Box) -> list[Condition]:
+    """Return the condition that none of them vanishes, but for those that have no zero in the ranges."""
+    sides = []
+    for side in map(without_positive_factors, expressions):
+        is_met = any(is_zero_at(side, {s: ends[k] for s, ends in box.items()}) for k in (0, 1))
+        if side.free_symbols and (is_met or all(domains.where_not_positive(each, box) for each in (side, -side))):
+            sides.append(side)
+    product = tidy(sp.Mul(*sides)) if len(box) == 1 else sp.Mul(*sides)
+    number, rest = product.as_coeff_Add()
+    if number and rest.as_coeff_Mul()[1].is_Symbol:
+        return [Condition((chain(rest.as_coeff_Mul()[1], r"\neq", -number / rest.as_coeff_Mul()[0]),))]
+    return [Condition((chain(product, r"\neq", 0),))] * bool(sides)
 
 
 def where_it_holds(

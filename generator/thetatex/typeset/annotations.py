@@ -100,7 +100,9 @@ class Annotations:
         for number, condition in enumerate(self._conditions):
             pieces = measured(rf"\mbox{{({condition.words})}}") if condition.words else []
             for each in condition.map(lambda side: printer.positive_first(side.xreplace(self._parts))).alternatives:
-                pieces += _after_word(r"\ or" if pieces else "and" if number else "for", self._setter.chain(each))
+                parts = _after_word(r"\ or" if pieces else "and" if number else "for", self._setter.chain(each))
+                extent = sum(own for _, own in parts)
+                pieces += [(joined(*(text for text, _ in parts)), extent)] if extent < room - 1 else parts
             clauses.append(pieces)
         return flowed(clauses, room, gap=r"\quad")
 

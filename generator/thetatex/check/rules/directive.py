@@ -1,5 +1,6 @@
 """A side equals what a `% thetatex:` comment names, and a fragment is still what its call gives."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 from thetatex.algebra.linear import rank
@@ -30,10 +31,18 @@ def directive(link: Link) -> Finding | None:
         if matrix is not None and matrix in waiting and (other is None or defined_name(other)):
             mention = link.model and link.model.mention(other)
             # A fragment under the name of another object is judged by that name.
-            is_other = mention and not waiting[matrix].text.lstrip().lower().startswith(mention.object.lower())
-            if not (is_other and waiting[matrix].is_generated):
+            if not (waiting[matrix].is_generated and mention and _is_misnamed(link, waiting[matrix], mention.object)):
                 return follow(link.manuscript, waiting.pop(matrix), link.context)
     return None
+
+
+def _is_misnamed(link: Link, fragment: Directive, named: str) -> bool:
+    """Return whether the same model has another letter for the fragment's object."""
+    with suppress(InputError):
+        call = Call.parse(fragment.text)
+        is_ours = link.model is not None and not call.model and call.name in link.model.notation.letters.values()
+        return is_ours and call.name != named
+    return False
 
 
 def follow(manuscript: Manuscript, directive: Directive, context: Context) -> Finding | None:
