@@ -5,7 +5,7 @@ import time
 
 import sympy as sp
 
-from thetatex.algebra.metrics import Solutions
+from thetatex.algebra.metrics.solver import Solutions
 from thetatex.models.loading import load_model
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import pytest
 from hypothesis import settings
 
-from thetatex.check.running import Settings, check_file
+from thetatex.check.run.workspace import Settings, check_file
 from thetatex.cli.main import run as run_command
 from thetatex.manuscript.engines import find_engine
 

@@ -12,11 +12,11 @@ from thetatex.check.results import Difference, Result, Verdict
 from thetatex.errors import InputError
 from thetatex.manuscript.options import Options
 from thetatex.models import DEFAULT_MODEL, loading
-from thetatex.models.calls import Call
-from thetatex.models.catalogue import describe
-from thetatex.models.shapes import Grid, Plot
-from thetatex.models.shelf import Shelf
-from thetatex.models.values import call_of
+from thetatex.models.calls.call import Call
+from thetatex.models.calls.catalogue import describe
+from thetatex.models.files.registry import Registry
+from thetatex.models.files.values import call_of
+from thetatex.models.objects.shapes import Grid, Plot
 from thetatex.typeset import showing
 from thetatex.typeset.exports import FORMATS
 
@@ -60,7 +60,7 @@ class Model:
         else:
             raise InputError(f"a model is a name, a path or a SymPy matrix, not a {type(source).__name__}")
         self._origin = showing.Origin(
-            Shelf(self._model, time_limit, objects=None if objects is None else Path(objects))
+            Registry(self._model, time_limit, objects=None if objects is None else Path(objects))
         )
         self._objects = workers.run_warm(showing.described, self._origin) if objects else describe(self._model)
 
@@ -154,12 +154,12 @@ def check_files(
 
     The keywords are the command's flags, and win over `thetatex.toml` as those do.
     """
-    from thetatex.check import running
+    from thetatex.check.run import workspace
 
     for name, given in (*(("a path", path) for path in paths), ("model", model or ""), ("baseline", baseline or "")):
         if not isinstance(given, str | os.PathLike):
             raise InputError(f"{name} must be a string or a Path, not a {type(given).__name__}")
-    settings = running.Settings(
+    settings = workspace.Settings(
         None if model is None else os.fspath(model),
         list(map(Path, [preambles] if isinstance(preambles, str | os.PathLike) else preambles)),
         allow_outside,
@@ -170,7 +170,9 @@ def check_files(
         uses_configuration=config,
         uses_cache=cache,
     )
-    report = running.check_files(list(map(Path, paths)), settings, record={Verdict.WRONG} if update_baseline else None)
+    report = workspace.check_files(
+        list(map(Path, paths)), settings, record={Verdict.WRONG} if update_baseline else None
+    )
     for error in (*report.refusals, *report.flaws):
         raise error
     return report.results

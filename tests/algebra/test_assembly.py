@@ -5,9 +5,9 @@ import random
 import pytest
 import sympy as sp
 
-from thetatex.algebra import assembly
-from thetatex.algebra.factoring import irreducible_factors, lowest_sign, tidy
-from thetatex.algebra.ring import Ring
+from thetatex.algebra.polynomials import assembly
+from thetatex.algebra.polynomials.factoring import irreducible_factors, lowest_sign, tidy
+from thetatex.algebra.polynomials.ring import Ring
 from thetatex.typeset.exports import _Python
 from thetatex.typeset.printer import Printer
 

@@ -2,7 +2,7 @@ import sympy as sp
 from hypothesis import given
 from hypothesis import strategies as st
 
-from thetatex.algebra.forms import polished
+from thetatex.algebra.polynomials.forms import polished
 
 g, w = sp.symbols("g w", real=True)
 ATOMS = st.sampled_from(

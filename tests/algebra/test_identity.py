@@ -1,7 +1,7 @@
 import pytest
 import sympy as sp
 
-from thetatex.algebra.identity import never_vanishes, vanishes
+from thetatex.algebra.polynomials.identity import never_vanishes, vanishes
 
 x, y = sp.symbols("x y")
 

@@ -6,9 +6,9 @@ import pytest
 import sympy as sp
 
 from thetatex import Model
-from thetatex.algebra.ball_matrices import NumericMatrix
-from thetatex.algebra.levels import enclose
-from thetatex.algebra.sweep import sweep
+from thetatex.algebra.certified.ball_matrices import NumericMatrix
+from thetatex.algebra.certified.levels import enclose
+from thetatex.algebra.certified.sweep import sweep
 
 g = sp.Symbol("g", real=True)
 

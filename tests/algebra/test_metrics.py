@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 import sympy as sp
 
-from thetatex.algebra.metrics import Solutions
-from thetatex.algebra.special import special_values
+from thetatex.algebra.metrics.solver import Solutions
+from thetatex.algebra.metrics.special import special_values
 from thetatex.errors import InputError
 
 g, k, p = sp.symbols("g k p", real=True)

@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 import sympy as sp
 
-from thetatex.algebra.determinants import characteristic_polynomial
-from thetatex.algebra.energies import closed_forms, rounded_levels
-from thetatex.algebra.exceptional import exceptional_points
-from thetatex.algebra.positivity import is_positive_definite
-from thetatex.algebra.signs import branches
+from thetatex.algebra.metrics.positivity import is_positive_definite
+from thetatex.algebra.polynomials.determinants import characteristic_polynomial
+from thetatex.algebra.polynomials.signs import branches
+from thetatex.algebra.spectra.energies import closed_forms, rounded_levels
+from thetatex.algebra.spectra.exceptional import exceptional_points
 
 E, g = sp.symbols("E g", real=True)
 

@@ -9,14 +9,14 @@ from pathlib import Path
 
 import pytest
 
-from thetatex.check import dividing, documents
-from thetatex.check.cache import store
 from thetatex.check.checker import Checker
-from thetatex.check.context import holding
-from thetatex.check.settings import Settings
+from thetatex.check.context import tree_memory
+from thetatex.check.run import documents, sections
+from thetatex.check.run.cache import store
+from thetatex.check.run.settings import Settings
+from thetatex.evaluate.evaluator import Evaluator
 from thetatex.reader.tex.provider import Provider
 from thetatex.reader.tex.source import Source
-from thetatex.reader.values.evaluator import Evaluator
 
 RULES = Path(__file__).parent / "fixtures/rules"
 MATRIX = r"\begin{pmatrix} 1 & 2 \\ 0 & 1 \end{pmatrix}"
@@ -141,9 +141,9 @@ def test_what_ran_out_of_time_is_tried_again(checked, monkeypatch):
 
 
 def test_two_cores_give_the_results_of_one(check, monkeypatch):
-    monkeypatch.setattr(dividing, "_WORTH_OUTLINING_APART", 0)
-    monkeypatch.setattr(dividing, "_WORTH_CHECKING_APART", 0)
-    monkeypatch.setattr(holding, "MOST_TOKENS", 0)
+    monkeypatch.setattr(sections, "_WORTH_OUTLINING_APART", 0)
+    monkeypatch.setattr(sections, "_WORTH_CHECKING_APART", 0)
+    monkeypatch.setattr(tree_memory, "MOST_TOKENS", 0)
     text = book(f"Let $A = {MATRIX}$.", SQUARE, "% thetatex: nothing(2)\n" + SQUARE, "% thetatex: A^2\n" + SQUARE)
     one, two = (check(text, cores=cores, model="znojil2008") for cores in (1, 2))
     assert (one.entries, list(map(str, one.flaws))) == (two.entries, list(map(str, two.flaws)))

@@ -1,10 +1,10 @@
 import pytest
 
 from thetatex.check.checker import Checker
+from thetatex.evaluate.evaluator import Evaluator
 from thetatex.files import Text
 from thetatex.reader.document import read_document
 from thetatex.reader.tex.source import Source
-from thetatex.reader.values.evaluator import Evaluator
 
 
 def test_each_link_has_a_verdict_and_an_unreadable_one_does_not_part_its_neighbours(check):

@@ -11,9 +11,9 @@ from pathlib import Path
 import pytest
 
 from thetatex import files
-from thetatex.check import running
-from thetatex.check.cache import store
-from thetatex.reader.values.evaluator import Evaluator
+from thetatex.check.run import workspace
+from thetatex.check.run.cache import store
+from thetatex.evaluate.evaluator import Evaluator
 
 
 @pytest.fixture
@@ -59,7 +59,9 @@ def test_two_updates_of_a_baseline_both_count(run):
         run("check", "b.tex", "--baseline", "b.json", "--update-baseline")
         return reports
 
-    running.check_files([Path("a.tex")], running.Settings(baseline=Path("b.json")), while_another_updates, {"wrong"})
+    workspace.check_files(
+        [Path("a.tex")], workspace.Settings(baseline=Path("b.json")), while_another_updates, {"wrong"}
+    )
     assert [row["file"] for row in json.loads(Path("b.json").read_text())["findings"]] == ["a.tex", "b.tex"]
 
 

@@ -10,10 +10,10 @@ import sympy as sp
 
 from thetatex import ThetatexError, files
 from thetatex.check.checker import Checker
+from thetatex.evaluate.evaluator import Evaluator
 from thetatex.reader.document import read_document
 from thetatex.reader.syntax.nodes import Matrix, Number
 from thetatex.reader.tex.source import Source
-from thetatex.reader.values.evaluator import Evaluator
 
 # Each was worked through, and is false as printed. Model-labelled.
 # In lecture2 one slip spoils two links, and det1 has 1/k-1 for 1/(k-1).

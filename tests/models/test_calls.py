@@ -10,13 +10,13 @@ import sympy as sp
 from sympy.parsing.mathematica import parse_mathematica
 
 from thetatex import Model, ThetatexError
-from thetatex.algebra.identity import equal
-from thetatex.models.calls import Call
-from thetatex.models.shelf import Shelf
+from thetatex.algebra.polynomials.identity import equal
+from thetatex.models.calls.call import Call
+from thetatex.models.files.registry import Registry
 from thetatex.typeset.exports import FORMATS
 from thetatex.typeset.fragments import Typesetter
 
-PAPER = Typesetter(Shelf())
+PAPER = Typesetter(Registry())
 CALLS = [re.sub(r"\b(N|j|n|last|up_to)\b(?!\()", "2", form) for form in Model().objects]
 KEYWORDS = [
     *("lambda=0", "lambda=3/5", "lambda=1", "lambda=2", "alpha_1=2", "alpha=[2, 1]", "rows=1", "digits=3"),

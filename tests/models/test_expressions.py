@@ -66,7 +66,7 @@ def test_decimals_are_right_after_the_operations():
         ("2*energies(2)", "not one matrix"),
         ("series(sqrt(gamma), gamma, 3)", "no power series"),
         ("det(H(2), 1)", "takes 1 argument"),
-        ("q*H(2)", "no object q"),
+        ("q*H(2)", "q is no parameter"),
         ("__import__('os').system('true')", "not a call"),
         ("(" * 200 + "1" + ")" * 200, "nested"),
     ],

@@ -8,11 +8,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from thetatex import Model, ThetatexError, latex
-from thetatex.algebra import eigenvectors, numeric_metrics
-from thetatex.algebra.spaces import ExactSpace
-from thetatex.models import catalogue, spectra
-from thetatex.models.calls import Call
+from thetatex.algebra.metrics import numeric_metrics
+from thetatex.algebra.spectra import eigenvectors
+from thetatex.algebra.spectra.spaces import ExactSpace
+from thetatex.models.calls import catalogue
+from thetatex.models.calls.call import Call
 from thetatex.models.loading import load_model
+from thetatex.models.objects import spectra
 
 g = sp.Symbol("g", real=True)
 ROOT = sp.sqrt(3 + 2 * sp.sqrt(2))  # which is 1 + √2

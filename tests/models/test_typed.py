@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from sympy import I, Rational, cos, cosh, exp, pi, sin, sqrt
 
 from thetatex import Model, ThetatexError
-from thetatex.algebra.identity import equal
-from thetatex.models.values import evaluate, parse_typed, real_number
+from thetatex.algebra.polynomials.identity import equal
+from thetatex.models.files.values import evaluate, parse_typed, real_number
 from thetatex.typeset.printer import Printer
 
 NAMES = "g k a t theta phi omega E T t_12 gamma_eff"

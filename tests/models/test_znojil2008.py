@@ -5,7 +5,7 @@ import pytest
 import sympy as sp
 
 from thetatex import Model
-from thetatex.algebra.metrics import Solutions
+from thetatex.algebra.metrics.solver import Solutions
 from thetatex.models.znojil2008 import claims, patterns, proof, recurrences
 
 lam, E, phi, h, F, eps = sp.symbols("lambda E varphi h F epsilon", real=True)

@@ -3,7 +3,7 @@ import subprocess
 import pytest
 import sympy as sp
 
-from thetatex.models.values import any_number
+from thetatex.models.files.values import any_number
 
 
 @pytest.fixture

@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from sympy.parsing.mathematica import parse_mathematica
 
 from thetatex import Model
-from thetatex.algebra.factoring import tidy
-from thetatex.algebra.identity import equal
+from thetatex.algebra.polynomials.factoring import tidy
+from thetatex.algebra.polynomials.identity import equal
+from thetatex.evaluate.evaluator import Evaluator
 from thetatex.reader.formula.statements import parse_text
-from thetatex.reader.values.evaluator import Evaluator
 from thetatex.typeset.printer import Printer
 
 lam, g, phi, a1, a2, a10 = sp.symbols("lambda g varphi alpha_1 alpha_2 alpha_10", real=True)

@@ -14,13 +14,13 @@ from thetatex.check.context.setting import Context
 from thetatex.check.context.survey import Survey
 from thetatex.check.findings import Finding, unchecked
 from thetatex.check.guarding import FAULT, LIMIT, UNREAD, Failure, attempt
-from thetatex.check.link import Link, Manuscript, Rule, Stage
+from thetatex.check.link import Link, Rule, SectionState, Stage
 from thetatex.check.results import Verdict
 from thetatex.check.rules import rules
 from thetatex.check.rules.directive import directive, follow
 from thetatex.errors import InputError, ThetatexError, UnreadableError
+from thetatex.models.files.registry import Registry
 from thetatex.models.model import Model
-from thetatex.models.shelf import Shelf
 from thetatex.reader.document import Document, Formula
 from thetatex.reader.syntax.nodes import Matrix, Unreadable
 from thetatex.reader.tex.expander import PROBLEM
@@ -48,10 +48,10 @@ class Checker:
         document: Document,
         model: Model | None,
         seconds: float = limits.FORMULA_SECONDS,
-        shelf: Shelf | None = None,
+        registry: Registry | None = None,
         outlines: Callable[[list[Section]], list[Outline]] | None = None,
     ):
-        self._seconds, self._models = seconds, Models(document.expansion, model, shelf or Shelf())
+        self._seconds, self._models = seconds, Models(document.expansion, model, registry or Registry())
         self.sections = sections_of(document)
         self.passages = [passage for section in self.sections for passage in section.passages]
         self.ignoring = Ignoring(codes())
@@ -76,13 +76,13 @@ class Checker:
 
     def check(self, section: Section, flaws: list[ThetatexError]) -> Iterator[Checked]:
         """The faults of its directives are added to `flaws`."""
-        manuscript = Manuscript(self._models, flaws=flaws)
+        state = SectionState(self._models, flaws=flaws)
         for passage in section.passages:
             if EVERYTHING not in (ignored := self.ignored[passage]):
-                manuscript.directives = {each.side or each.matrix: each for each in self.directives.get(passage, ())}
-                yield from (checked for checked in self._guarded(manuscript, passage) if checked.code not in ignored)
+                state.directives = {each.side or each.matrix: each for each in self.directives.get(passage, ())}
+                yield from (checked for checked in self._guarded(state, passage) if checked.code not in ignored)
 
-    def _guarded(self, manuscript: Manuscript, passage: Passage) -> list[Checked]:
+    def _guarded(self, state: SectionState, passage: Passage) -> list[Checked]:
         if passage.failure:
             return [_stopped(passage.formula, passage.failure)]
         found: list[Checked] = []
@@ -90,9 +90,9 @@ class Checker:
         for context in contexts:
             for number in _links(context):
                 place = number + 1 if context.statement.relations else None
-                found += self._timed(passage, partial(_decide, manuscript, context, number), context.number, place)
-        for position, left in enumerate(list(manuscript.directives.values())):
-            found += self._timed(passage, partial(_follow, manuscript, left, contexts[left.statement]), ~position)
+                found += self._timed(passage, partial(_decide, state, context, number), context.number, place)
+        for position, left in enumerate(list(state.directives.values())):
+            found += self._timed(passage, partial(_follow, state, left, contexts[left.statement]), ~position)
         return found or self._undecided(passage)
 
     def _timed(
@@ -127,8 +127,8 @@ def _links(context: Context) -> range:
     return range(max(1, len(statement.relations)))
 
 
-def _follow(manuscript: Manuscript, left: Directive, context: Context) -> _Decision | None:
-    finding = follow(manuscript, left, context)
+def _follow(state: SectionState, left: Directive, context: Context) -> _Decision | None:
+    finding = follow(state, left, context)
     return (finding, directive.code) if finding else None
 
 
@@ -150,8 +150,8 @@ def _asked(relation: str | None, has_model: bool) -> tuple[list[Rule], list[Rule
     return asked[:count], asked[count:]
 
 
-def _decide(manuscript: Manuscript, context: Context, number: int) -> _Decision | None:
-    link = Link(manuscript, context, number)
+def _decide(state: SectionState, context: Context, number: int) -> _Decision | None:
+    link = Link(state, context, number)
     early, last = _asked(link.relation if len(link.sides) == 2 else None, link.model is not None)
     first = next(_findings(link, early), None)
     if first and (first[0].is_decided or first[1].stage < Stage.DEFINITION):

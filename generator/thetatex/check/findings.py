@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from thetatex.check.results import Verdict
-from thetatex.models.calls import Call
+from thetatex.evaluate.assumptions import Assumption
+from thetatex.models.calls.call import Call
 from thetatex.reader.syntax.nodes import Node
 from thetatex.reader.tex.source import Span
-from thetatex.reader.values.assumptions import Assumption
 
 _LONGEST = 160
 Place = tuple[int, int]

@@ -7,23 +7,23 @@ from functools import cached_property
 
 from thetatex.check.context import cues
 from thetatex.check.context.directives import Directive
-from thetatex.check.context.model import WrittenModel
 from thetatex.check.context.models import Models
 from thetatex.check.context.setting import Context
+from thetatex.check.context.written_model import WrittenModel
 from thetatex.check.evidence.claims import Claim
 from thetatex.check.findings import Finding
-from thetatex.check.readings.equations import Equations
-from thetatex.check.readings.interpreter import Interpreter
-from thetatex.check.readings.meanings import Meanings
-from thetatex.check.readings.subjects import Subject, Subjects
+from thetatex.check.resolve.equations import Equations
+from thetatex.check.resolve.interpreter import Interpreter
+from thetatex.check.resolve.meanings import Meanings
+from thetatex.check.resolve.subjects import Subject, Subjects
 from thetatex.errors import ThetatexError
+from thetatex.evaluate.assumptions import Assumption
 from thetatex.reader.syntax.nodes import Node
 from thetatex.reader.tex.source import Span
-from thetatex.reader.values.assumptions import Assumption
 
 
 @dataclass(eq=False)
-class Manuscript:
+class SectionState:
     """What the links of one section share. The next starts afresh, so that no result depends on the order of work."""
 
     models: Models
@@ -39,7 +39,7 @@ class Manuscript:
 class Link:
     """Two neighbouring sides of a chain. An expression that stands alone is a link with no relation and no right."""
 
-    manuscript: Manuscript
+    state: SectionState
     context: Context
     number: int
 
@@ -51,16 +51,16 @@ class Link:
 
     @cached_property
     def interpreter(self) -> Interpreter:
-        return self.manuscript.meanings.interpreters[self.context]
+        return self.state.meanings.interpreters[self.context]
 
     @cached_property
     def subjects(self) -> list[tuple[Subject, tuple[Assumption, ...]]]:
         """The printed matrices that it may be about."""
-        return self.manuscript.subjects.before(self.context)
+        return self.state.subjects.before(self.context)
 
     @property
     def model(self) -> WrittenModel | None:
-        return self.manuscript.models.given
+        return self.state.models.given
 
     @property
     def span(self) -> Span:

@@ -77,7 +77,7 @@ class Edit(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Entry:
+class ReportEntry:
     """A result, with what it takes to show it and to mend it."""
 
     result: Result
@@ -108,14 +108,14 @@ class Entry:
 
 @dataclass
 class Report:
-    entries: list[Entry] = field(default_factory=list)
+    entries: list[ReportEntry] = field(default_factory=list)
     refusals: list[ThetatexError] = field(default_factory=list)  # files that could not be read
     flaws: list[ThetatexError] = field(default_factory=list)  # faults in files that were checked all the same
     files: list[str] = field(default_factory=list)
     skipped: list[str] = field(default_factory=list)
     unknown_macros: Counter[str] = field(default_factory=Counter)
     inputs: set[Path] = field(default_factory=set)  # every file that was read
-    hidden: list[Entry] = field(default_factory=list)  # by an ignored code or a baseline
+    hidden: list[ReportEntry] = field(default_factory=list)  # by an ignored code or a baseline
     has_model: bool = False
 
     def add(self, other: "Report") -> None:
@@ -129,7 +129,7 @@ class Report:
         self.hidden += other.hidden
         self.has_model |= other.has_model
 
-    def hide(self, is_hidden: Callable[[Entry], bool]) -> int:
+    def hide(self, is_hidden: Callable[[ReportEntry], bool]) -> int:
         """Each entry is asked about once, in order. Returns how many were hidden."""
         entries, self.entries = self.entries, []
         for entry in entries:

@@ -88,7 +88,7 @@ def check(
         raise InputError("--update-baseline would hide what --diff and --fix are to mend; mend first")
     from thetatex.check.output import fixes, reports
     from thetatex.check.results import Report, Verdict, failing_verdicts
-    from thetatex.check.running import Settings, check_files
+    from thetatex.check.run.workspace import Settings, check_files
 
     codes = [code for each in ignore for code in each.replace(",", " ").split()]
     settings = Settings(

@@ -113,7 +113,7 @@ def _list_stale(manuscript: "Manuscript") -> int:
 def _check_formulas(manuscript: "Manuscript") -> int:
     from thetatex.check.output import reports
     from thetatex.check.results import failing_verdicts
-    from thetatex.check.running import Settings, check_files
+    from thetatex.check.run.workspace import Settings, check_files
 
     report = check_files([manuscript.tex], Settings(manuscript.model(), (), manuscript.options.allow_outside))
     common.emit(reports.as_text(report, failing_verdicts(False)), None)

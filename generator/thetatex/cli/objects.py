@@ -61,17 +61,17 @@ def show(
     if text is None and not listing:
         raise InputError('show needs a call, such as "Theta(4)"; --list names the objects')
     from thetatex import workers
-    from thetatex.models.calls import Call
-    from thetatex.models.shelf import Shelf
+    from thetatex.models.calls.call import Call
+    from thetatex.models.files.registry import Registry
     from thetatex.typeset import showing
 
-    shelf = Shelf(model, seconds, objects=objects)
-    origin = showing.Origin(shelf, templates)
+    registry = Registry(model, seconds, objects=objects)
+    origin = showing.Origin(registry, templates)
     if text is None:
         described = workers.run(showing.described, origin)
         return common.emit("\n".join(f"{form:30}{meaning}" for form, meaning in described.items()), output)
     call = Call.parse(text)
-    read = [*(path for name in {"", *call.models} for path in shelf.files(name)), *filter(None, [objects])]
+    read = [*(path for name in {"", *call.models} for path in registry.files(name)), *filter(None, [objects])]
     if output is not None and real(output) in map(real, read):
         raise InputError("the output would replace the model", str(output))
     if output is not None and output.suffix.lower() in _PICTURES:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from thetatex.manuscript.ownership import signed
-from thetatex.models.calls import Call
+from thetatex.models.calls.call import Call
 from thetatex.typeset.style import Style
 
 if TYPE_CHECKING:

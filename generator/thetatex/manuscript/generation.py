@@ -16,9 +16,9 @@ from thetatex.manuscript.ownership import signed
 from thetatex.manuscript.record import Record, tool_digest
 from thetatex.manuscript.settings import Setting, Settings
 from thetatex.models import DEFAULT_MODEL
-from thetatex.models.calls import Call
-from thetatex.models.shelf import Shelf
-from thetatex.reader.index import PACKAGE, Entry, call_key, macros_key, read_index, room_key, state_key
+from thetatex.models.calls.call import Call
+from thetatex.models.files.registry import Registry
+from thetatex.reader.index import PACKAGE, IndexEntry, call_key, macros_key, read_index, room_key, state_key
 from thetatex.reader.tex.expander import Expander, Expansion, Use
 from thetatex.reader.tex.provider import Provider
 from thetatex.reader.tex.source import Source
@@ -80,10 +80,10 @@ class _Generation:
         if not self._main.content.strip():
             raise InputError("the file is empty", str(source))
         self._expansion = self._expand(self._main)
-        self._shelf = Shelf(
+        self._registry = Registry(
             options.model or DEFAULT_MODEL, options.seconds, source.parent, options.allow_outside, options.objects
         )
-        self._settings = Settings(self._expansion, self._shelf, bool(options.model))
+        self._settings = Settings(self._expansion, self._registry, bool(options.model))
         guard = Guard(source.parent, options.allow_outside)
         self._template_folders = [TemplateFolder.chosen(options.templates)] if options.templates else []
         self._template_folders += [TemplateFolder(path, guard) for path in (source.parent / "templates", source.parent)]
@@ -124,13 +124,13 @@ class _Generation:
 
         if self._build not in _typesetters:
             _typesetters.clear()
-            _typesetters[self._build] = Typesetter(self._shelf, self._template_folders)
+            _typesetters[self._build] = Typesetter(self._registry, self._template_folders)
         return _typesetters[self._build]
 
     def _model(self, name: str) -> "Model":
-        self._plan.inputs |= set(self._shelf.files(name))
+        self._plan.inputs |= set(self._registry.files(name))
         try:
-            return self._typesetter.shelf.model(name)
+            return self._typesetter.registry.model(name)
         except InputError as error:
             raise error.at(*self._settings.places[name]) if name in self._settings.places else error from None
 
@@ -157,30 +157,30 @@ class _Generation:
         self._plan.obsolete -= self._plan.contents.keys()
         return self._plan
 
-    def _entries(self) -> list[Entry]:
-        entries: dict[str, Entry] = {}
+    def _entries(self) -> list[IndexEntry]:
+        entries: dict[str, IndexEntry] = {}
         scope, uses = self._tex.stem, [(use, self._wanted(use)) for use in self._expansion.calls]
         narrow = {wanted for use, wanted in uses if not use.is_wide}
         for use, wanted in uses:
             usual, *placed = self._generate(use, wanted, wanted not in narrow)
             # In the table of contents, a call stands with its macros expanded.
             for key in (use.spelling.key, call_key(use.text)):
-                entry = Entry(scope, key, usual.kind, usual.file)
+                entry = IndexEntry(scope, key, usual.kind, usual.file)
                 if entries.setdefault(key, entry) != entry:
                     key = state_key(str(self._settings.states.index(wanted.setting)), key)
                     entries[key] = entry._replace(key=key)
-            others = [Entry(scope, macros_key(key), "macros", names) for key, names in use.spelling.macros]
-            others += [Entry(scope, room_key(room, usual.file), kind, file) for room, kind, file in placed]
+            others = [IndexEntry(scope, macros_key(key), "macros", names) for key, names in use.spelling.macros]
+            others += [IndexEntry(scope, room_key(room, usual.file), kind, file) for room, kind, file in placed]
             entries |= {entry.key: entry for entry in others}
-        switches = {Entry(scope, key, "switch", state) for key, state in self._settings.switches()}
-        page = [Entry(scope, room_key(self._page, rooms.PAGE), rooms.PAGE, rooms.PAGE)] if self._page else []
+        switches = {IndexEntry(scope, key, "switch", state) for key, state in self._settings.switches()}
+        page = [IndexEntry(scope, room_key(self._page, rooms.PAGE), rooms.PAGE, rooms.PAGE)] if self._page else []
         return [*entries.values(), *(switches if entries else ()), *(page if self._expansion.setup else ())]
 
-    def _write_package(self, entries: list[Entry]) -> None:
+    def _write_package(self, entries: list[IndexEntry]) -> None:
         """The user's own template may be a copy of an older one."""
         templates = Templates(self._template_folders)
 
-        def filled(entries: list[Entry]) -> str:
+        def filled(entries: list[IndexEntry]) -> str:
             with limits.time_limit(self._options.seconds, f"filling {PACKAGE}.j2"):
                 return templates.fill([f"{PACKAGE}.j2"], entries=[list(map(Latex, each)) for each in sorted(entries)])
 
@@ -201,7 +201,9 @@ class _Generation:
         for _ in range(2):
             filling = Filling(self._templates, self._setting_after, self._inline, self._options.seconds)
             data = signed(
-                filling.run(self._source, listing, self._typesetter.shelf.own.entries if self._options.objects else ()),
+                filling.run(
+                    self._source, listing, self._typesetter.registry.own.entries if self._options.objects else ()
+                ),
                 self._source.name,
             )
             self._plan.inputs |= (
@@ -209,7 +211,7 @@ class _Generation:
             )
             self._expansion = self._expand(Source(files.Text(data.decode()), str(self._tex), self._tex))
             self._plan.inputs.discard(self._tex)
-            self._settings = Settings(self._expansion, self._shelf, bool(self._options.model))
+            self._settings = Settings(self._expansion, self._registry, bool(self._options.model))
             listing = list(map(self._listed, dict.fromkeys(map(self._wanted, self._expansion.calls))))
         self._plan.contents[self._tex] = data
 
@@ -220,7 +222,7 @@ class _Generation:
         )
 
     def _listed(self, wanted: _Wanted) -> dict[str, str]:
-        from thetatex.models.catalogue import catalogue, description
+        from thetatex.models.calls.catalogue import catalogue, description
 
         function = catalogue(self._model(wanted.model)).get(wanted.call.name)
         text = with_maths(description(function)) if function else ""
@@ -265,7 +267,7 @@ class _Generation:
         try:
             call = Call.parse(use.text)
             for name in call.models:
-                self._shelf.files(name)
+                self._registry.files(name)
         except InputError as error:
             raise error.at(*self._place(use)) from None
         return _Wanted(call, self._settings.after(use.setups))
@@ -276,7 +278,7 @@ class _Generation:
         file, style = self._file(wanted), wanted.setting.style
         style, places = style.across_columns() if is_wide else style, self._rooms.get(file, [])
         step = f"fragment {file}"
-        models = [path for name in sorted({wanted.model, *wanted.call.models}) for path in self._shelf.files(name)]
+        models = [path for name in sorted({wanted.model, *wanted.call.models}) for path in self._registry.files(name)]
         models += filter(None, [self._options.objects])
         sources = [self._record.name(each) for each in (*models, *(path for path, _ in self._template_folders))]
         key = f"{tool_digest()} {wanted.call} {sources} {style} {places}"
@@ -295,7 +297,7 @@ class _Generation:
         return self._variants[wanted]
 
     def _read_by_objects(self) -> set[Path]:
-        return self._typesetter.shelf.own.read if self._options.objects else set()
+        return self._typesetter.registry.own.read if self._options.objects else set()
 
     def _make(self, use: Use, wanted: _Wanted, places: list[str], file: str) -> fragmenting.Made:
         call, setting, _ = wanted

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from thetatex.manuscript.tex.job import text_of
-from thetatex.reader.index import Entry
+from thetatex.reader.index import IndexEntry
 
 PAGE = "page"  # stands for a file, in the room of the page itself
 Rooms = dict[str, list[str]]  # by the file of the fragment
@@ -33,5 +33,5 @@ def recorded(rooms: Rooms) -> Rooms:
     return _collected((room, file) for file, own in rooms.items() for room in own)
 
 
-def indexed(entries: Iterable[Entry]) -> Rooms:
+def indexed(entries: Iterable[IndexEntry]) -> Rooms:
     return _collected(entry.key.partition("|")[::2] for entry in entries)

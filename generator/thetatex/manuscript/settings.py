@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from functools import reduce
 
 from thetatex.errors import InputError
-from thetatex.models.calls import parse_keywords, unbraced
-from thetatex.models.shelf import Shelf
+from thetatex.models.calls.call import parse_keywords, unbraced
+from thetatex.models.files.registry import Registry
 from thetatex.reader.index import switch_key
 from thetatex.reader.tex.expander import Expansion, Use
 from thetatex.reader.tex.source import Token
@@ -21,15 +21,15 @@ Setup = tuple[str, Token]
 
 @dataclass(frozen=True)
 class Setting:
-    model: str  # a name on the shelf
+    model: str  # a name on the registry
     style: Style
 
 
 class Settings:
     """thetatex.sty follows them as numbered states, and each `\\thetatexsetup` leads from one state to another."""
 
-    def __init__(self, expansion: Expansion, shelf: Shelf, is_overridden: bool):
-        self._shelf, self._is_overridden = shelf, is_overridden
+    def __init__(self, expansion: Expansion, registry: Registry, is_overridden: bool):
+        self._registry, self._is_overridden = registry, is_overridden
         self._setups = [setup for setup in expansion.setup if not _is_template(setup)]
         self.places: dict[str, tuple[str, int, int]] = {}  # where each model is named
         plain = Setting("", style_of_class(expansion.document_class, expansion.layout))
@@ -69,7 +69,7 @@ class Settings:
             keywords = {} if _is_template(setup) else parse_keywords(text)
             model = unbraced(keywords.pop("model", ""))
             if model and not self._is_overridden:
-                self._shelf.files(model)
+                self._registry.files(model)
                 self.places[model] = token.place
             return Setting("" if self._is_overridden else model or setting.model, setting.style.with_options(keywords))
         except InputError as error:

@@ -12,10 +12,10 @@ from thetatex import limits
 from thetatex.errors import LimitError
 from thetatex.manuscript.settings import Setting
 from thetatex.models import DEFAULT_MODEL
-from thetatex.models.calls import Call
-from thetatex.models.catalogue import catalogue
+from thetatex.models.calls.call import Call
+from thetatex.models.calls.catalogue import catalogue
+from thetatex.models.files.values import call_of
 from thetatex.models.loading import load_model
-from thetatex.models.values import call_of
 from thetatex.typeset.environment import Templates
 from thetatex.typeset.escaping import Latex
 from thetatex.typeset.fragments import Fragment

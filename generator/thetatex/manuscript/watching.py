@@ -23,7 +23,7 @@ class _Superseded(BaseException):
 
 def builds(open_manuscript: Callable[[], Manuscript], source: Path) -> Iterator[Built | ThetatexError]:
     """The outcome of each build, without end."""
-    for module in ("manuscript.generation", "manuscript.templating", "typeset.figures", "check.running"):
+    for module in ("manuscript.generation", "manuscript.templating", "typeset.figures", "check.run.workspace"):
         importlib.import_module(f"thetatex.{module}")  # every worker is then forked with them
     watched, written = {source.absolute()}, set[Path]()
     while True:

@@ -15,11 +15,11 @@ def load_model(name: str, folder: Path = Path(), seconds: float = limits.SOLVE_S
     model: Model
     # The imports are late, so that a command loads only the kind of model that it uses.
     if name == DEFAULT_MODEL:
-        from thetatex.models.znojil2008.model import Znojil2008
+        from thetatex.models.znojil2008.hamiltonians import Znojil2008
 
         model = Znojil2008()
     elif (path := model_file(name, folder)).exists():
-        from thetatex.models.modelfile import read_model
+        from thetatex.models.files.toml_format import read_model
 
         model = read_model(path, name if path.parent == SHIPPED else "")
     else:

@@ -9,19 +9,20 @@ from typing import Any, Self
 import sympy as sp
 
 from thetatex import limits
-from thetatex.algebra import domains, numeric_metrics
-from thetatex.algebra.balls import sample_points
-from thetatex.algebra.domains import Box
-from thetatex.algebra.factoring import tidy
-from thetatex.algebra.forms import without_positive_factors
-from thetatex.algebra.identity import sign, vanishes
-from thetatex.algebra.linear import rank
-from thetatex.algebra.metrics import Rows, Solutions, combination
-from thetatex.algebra.radicals import roots_in
-from thetatex.algebra.special import divisors, is_long, special_values
+from thetatex.algebra.certified import boxes
+from thetatex.algebra.certified.balls import sample_points
+from thetatex.algebra.certified.boxes import Box
+from thetatex.algebra.metrics import numeric_metrics
+from thetatex.algebra.metrics.solver import Rows, Solutions, combination
+from thetatex.algebra.metrics.special import divisors, is_long, special_values
+from thetatex.algebra.polynomials.elimination import rank
+from thetatex.algebra.polynomials.factoring import tidy
+from thetatex.algebra.polynomials.forms import without_positive_factors
+from thetatex.algebra.polynomials.identity import sign, vanishes
+from thetatex.algebra.polynomials.radicals import roots_in
 from thetatex.errors import DependentError, InputError
 from thetatex.models.notation import Notation
-from thetatex.models.shapes import Grid, Shape
+from thetatex.models.objects.shapes import Grid, Shape
 
 Range = tuple[sp.Expr, sp.Expr]
 Placed = Mapping[tuple[int, int], sp.Expr]
@@ -33,11 +34,11 @@ def _solve(H: sp.MatrixBase, box: Box) -> Solutions:
     """Solve with the signs that hold in the middle of the ranges. A modulus stays, if one basis serves both signs."""
     point = {symbol: (5 * low + 6 * high) / 11 for symbol, (low, high) in box.items()}  # the middle is often special
     moduli = [each.args[0] for each in H.atoms(sp.Abs) if each.free_symbols]
-    signed, middle = [*moduli, *(root.base for root in roots_in([H]) if root.base.free_symbols)], domains.middle(box)
-    if any(domains.is_positive_at(each, point) != domains.is_positive_at(each, middle) for each in signed):
+    signed, middle = [*moduli, *(root.base for root in roots_in([H]) if root.base.free_symbols)], boxes.middle(box)
+    if any(boxes.is_positive_at(each, point) != boxes.is_positive_at(each, middle) for each in signed):
         point = dict(middle)
-    oriented = (each if domains.is_positive_at(each, point) else -each for each in moduli)
-    if beyond := list(filter(None, (domains.where_not_positive(each, box) for each in oriented))):
+    oriented = (each if boxes.is_positive_at(each, point) else -each for each in moduli)
+    if beyond := list(filter(None, (boxes.where_not_positive(each, box) for each in oriented))):
         with suppress(InputError):
             solutions = Solutions(H, point, keeps_moduli=True)
             if all(map(solutions.is_complete_at, beyond)):

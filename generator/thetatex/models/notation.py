@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import sympy as sp
 
-from thetatex.models.calls import Call
+from thetatex.models.calls.call import Call
 
 
 @dataclass(frozen=True)

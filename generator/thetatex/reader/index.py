@@ -10,7 +10,7 @@ PACKAGE = "thetatex.sty"
 _LINE = re.compile(r"^\\thetatex@define\{([^{}]*)\}\{(.*)\}\{(\w+)\}\{([^{}]*)\}$", re.MULTILINE)
 
 
-class Entry(NamedTuple):
+class IndexEntry(NamedTuple):
     scope: str  # the name of the document, since several may share a folder
     key: str
     kind: str
@@ -42,9 +42,9 @@ def room_key(room: str, file: str) -> str:
     return f"{room}|{file}"
 
 
-def parse_index(text: str) -> list[Entry]:
-    return [Entry(*fields) for fields in _LINE.findall(text.replace("\r", "\n"))]
+def parse_index(text: str) -> list[IndexEntry]:
+    return [IndexEntry(*fields) for fields in _LINE.findall(text.replace("\r", "\n"))]
 
 
-def read_index(package: Path) -> list[Entry]:
+def read_index(package: Path) -> list[IndexEntry]:
     return parse_index(files.read_text(package))

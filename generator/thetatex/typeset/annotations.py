@@ -7,8 +7,8 @@ from math import inf
 
 import sympy as sp
 
-from thetatex.models import legends
-from thetatex.models.shapes import Condition, Expression, Grid, Shape, Statements
+from thetatex.models.objects import legends
+from thetatex.models.objects.shapes import Condition, Expression, Grid, Shape, Statements
 from thetatex.typeset.lines import LINE, Pieces, Setter, flowed, measured
 from thetatex.typeset.measure import width
 from thetatex.typeset.printer import joined

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import sympy as sp
 
-from thetatex.models.typed import has_decimal
+from thetatex.models.files.ascii_math import has_decimal
 
 _FRACTION = re.compile(
     r"(?<![\w.])(\d{1,99})\s*/\s*([1-9]\d{0,99})(?![\d.])|\\d?frac\{?(\d{1,99}?)\}?\{?([1-9]\d{0,99})"

@@ -15,7 +15,7 @@ from sympy.printing.str import StrPrinter
 
 from thetatex import limits
 from thetatex.algebra.memo import Memo
-from thetatex.models.shapes import Chain, Shape, Spell
+from thetatex.models.objects.shapes import Chain, Shape, Spell
 from thetatex.typeset.fragments import Fragment
 from thetatex.typeset.printer import Printer, without_number
 from thetatex.typeset.symbols import identifier

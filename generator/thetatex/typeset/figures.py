@@ -11,7 +11,7 @@ import matplotlib as mpl
 from matplotlib.figure import Figure
 
 from thetatex import files
-from thetatex.models.shapes import Plot, Spell
+from thetatex.models.objects.shapes import Plot, Spell
 
 _TALL = 260.0  # points, past which a plot grows more in width than in height
 _SETTINGS: Any = {

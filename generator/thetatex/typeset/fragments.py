@@ -9,14 +9,15 @@ from typing import TYPE_CHECKING, Any
 import sympy as sp
 
 from thetatex import limits
-from thetatex.algebra.decimals import with_decimals
+from thetatex.algebra.certified.decimals import with_decimals
 from thetatex.errors import InputError
-from thetatex.models import catalogue
-from thetatex.models.abbreviations import abbreviate
-from thetatex.models.calls import Call
-from thetatex.models.entries import within
+from thetatex.models.calls import catalogue
+from thetatex.models.calls.call import Call
+from thetatex.models.files.registry import Registry
 from thetatex.models.model import Model
-from thetatex.models.shapes import (
+from thetatex.models.objects.abbreviations import abbreviate
+from thetatex.models.objects.registration import within
+from thetatex.models.objects.shapes import (
     Answer,
     Expression,
     Gallery,
@@ -26,7 +27,6 @@ from thetatex.models.shapes import (
     Statements,
     Table,
 )
-from thetatex.models.shelf import Shelf
 from thetatex.typeset import tables
 from thetatex.typeset.annotations import Annotations
 from thetatex.typeset.decimals import Decimals
@@ -45,8 +45,8 @@ _WIDEST_PLOT = 330.0  # points, on a page of one column
 
 
 class Typesetter:
-    def __init__(self, shelf: Shelf, folders: Sequence[TemplateFolder] = ()):
-        self.shelf, self.templates = shelf, Templates(folders)
+    def __init__(self, registry: Registry, folders: Sequence[TemplateFolder] = ()):
+        self.registry, self.templates = registry, Templates(folders)
         self._shapes: dict[tuple[str, Call], Shape] = {}
 
     def fragment(self, call: Call, model: str = "", style: Style = PLAIN, figure: str = "") -> "Fragment":
@@ -54,9 +54,9 @@ class Typesetter:
         bare, style = split_call(call.without("model"), style)
         name = call.model or model
         if (name, bare) not in self._shapes:
-            self._shapes[name, bare] = catalogue.compute(self.shelf.model(name), bare, self.shelf.model)
+            self._shapes[name, bare] = catalogue.compute(self.registry.model(name), bare, self.registry.model)
         shape = self._shapes[name, bare]
-        return Fragment(self.templates, self.shelf.model(name), call, shape, style, figure or f"{call.stem}.pdf")
+        return Fragment(self.templates, self.registry.model(name), call, shape, style, figure or f"{call.stem}.pdf")
 
 
 @dataclass(frozen=True)
@@ -248,8 +248,8 @@ def _stacked(lines: list[str]) -> Latex:
 
 def fragment_of(thing: object, call: Call) -> Fragment:
     """For something of the author's own. `call` has the options."""
+    from thetatex.models.files.user_objects import shape_of
     from thetatex.models.loading import model_of_matrix
-    from thetatex.models.own import shape_of
 
     shape, (bare, style) = shape_of(thing), split_call(call, PLAIN)
     if shape is None or isinstance(shape, Plot):

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from math import inf
 
 from thetatex.algebra.memo import Memo
-from thetatex.models.shapes import Cell, Grid
+from thetatex.models.objects.shapes import Cell, Grid
 from thetatex.typeset.measure import width, wrap
 from thetatex.typeset.printer import Printer, joined
 from thetatex.typeset.style import Style

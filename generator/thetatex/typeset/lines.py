@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 
-from thetatex.models.shapes import Chain, Grid, Side
+from thetatex.models.objects.shapes import Chain, Grid, Side
 from thetatex.typeset.layout import Layout, lay_out
 from thetatex.typeset.measure import breakable, width
 from thetatex.typeset.printer import Printer, joined

@@ -9,9 +9,9 @@ import sympy as sp
 from sympy.printing.latex import LatexPrinter
 
 from thetatex.algebra.memo import Memo
-from thetatex.algebra.signs import is_sign
+from thetatex.algebra.polynomials.signs import is_sign
 from thetatex.errors import InputError
-from thetatex.models.shapes import Label, Terms
+from thetatex.models.objects.shapes import Label, Terms
 from thetatex.typeset.decimals import Decimals
 from thetatex.typeset.symbols import latex_name
 

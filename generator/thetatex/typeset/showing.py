@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, NamedTuple
 from uuid import uuid4
 
 from thetatex.errors import InputError
-from thetatex.models.calls import Call
-from thetatex.models.shelf import Shelf
+from thetatex.models.calls.call import Call
+from thetatex.models.files.registry import Registry
 
 if TYPE_CHECKING:
-    from thetatex.models.shapes import Shape
+    from thetatex.models.objects.shapes import Shape
     from thetatex.typeset.fragments import Canvas, Fragment, Typesetter
 
 _KEPT = 4
@@ -21,7 +21,7 @@ _typesetters: dict[str, "Typesetter"] = {}
 class Origin:
     """Where objects come from. A worker knows it again by `key`, and so solves each size once."""
 
-    shelf: Shelf
+    registry: Registry
     templates: Path | None = None
     key: str = field(default_factory=lambda: uuid4().hex)
 
@@ -36,9 +36,9 @@ def fragment(origin: Origin, call: Call) -> "Fragment":
     from thetatex.typeset.fragments import Typesetter  # late, so that only the worker loads SymPy
 
     # A file that the call names may have changed since the last call, so it is read again.
-    typesetter = None if call.models or origin.shelf.objects else _typesetters.get(origin.key)
+    typesetter = None if call.models or origin.registry.objects else _typesetters.get(origin.key)
     if typesetter is None:
-        typesetter = Typesetter(origin.shelf, [TemplateFolder.chosen(origin.templates)] if origin.templates else [])
+        typesetter = Typesetter(origin.registry, [TemplateFolder.chosen(origin.templates)] if origin.templates else [])
         if len(_typesetters) >= _KEPT:
             del _typesetters[next(iter(_typesetters))]
         _typesetters.setdefault(origin.key, typesetter)
@@ -71,6 +71,6 @@ def as_shape(origin: Origin, call: Call) -> "tuple[Shape, Canvas | None]":
 
 
 def described(origin: Origin) -> dict[str, str]:
-    from thetatex.models.catalogue import describe
+    from thetatex.models.calls.catalogue import describe
 
-    return describe(origin.shelf.model())
+    return describe(origin.registry.model())

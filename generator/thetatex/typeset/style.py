@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from thetatex.errors import InputError
-from thetatex.models.calls import Call, bare_name, parse_keywords, unbraced
+from thetatex.models.calls.call import Call, bare_name, parse_keywords, unbraced
 
 BRACKETS = {"square": ("[", "]"), "round": ("(", ")"), "curly": (r"\{", r"\}"), "none": (".", ".")}
 _POINTS = {"pt": 1.0, "bp": 1.00375, "mm": 2.84528, "cm": 28.4528, "in": 72.27, "": 1.0}

@@ -4,8 +4,8 @@ import re
 
 import sympy as sp
 
-from thetatex.models.calls import bare_name
-from thetatex.models.shapes import Label
+from thetatex.models.calls.call import bare_name
+from thetatex.models.objects.shapes import Label
 from thetatex.reader.vocabulary import LETTERS
 from thetatex.typeset.escaping import escape
 

@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from thetatex.models.shapes import Table
+from thetatex.models.objects.shapes import Table
 from thetatex.typeset.escaping import Latex
 from thetatex.typeset.measure import width
 from thetatex.typeset.printer import Printer

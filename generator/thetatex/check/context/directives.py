@@ -7,7 +7,7 @@ from thetatex.check.context.ignoring import is_ignore
 from thetatex.check.context.naming import defined_name
 from thetatex.check.context.passage import Passage
 from thetatex.errors import InputError
-from thetatex.models.calls import Call
+from thetatex.models.calls.call import Call
 from thetatex.reader.document import Formula
 from thetatex.reader.syntax.nodes import Fraction, Matrix, Node, Product, Signed
 from thetatex.reader.tex.expander import GENERATED

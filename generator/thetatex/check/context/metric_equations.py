@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from thetatex.reader.formula.statements import Statement
 from thetatex.reader.syntax.nodes import Applied, Name, Node, Operation, Power, Product, Transform
-from thetatex.reader.syntax.shapes import bare, is_inverse, is_number, terms
+from thetatex.reader.syntax.tree_compare import bare, is_inverse, is_number, terms
 
 _Factors = list[tuple[Name, str]]
 

@@ -2,19 +2,19 @@
 
 from contextlib import suppress
 
-from thetatex.check.context.model import WrittenModel
+from thetatex.check.context.written_model import WrittenModel
 from thetatex.errors import InputError
-from thetatex.models.calls import Call, parse_keywords, unbraced
+from thetatex.models.calls.call import Call, parse_keywords, unbraced
+from thetatex.models.files.registry import Registry
 from thetatex.models.model import Model
-from thetatex.models.shelf import Shelf
 from thetatex.reader.tex.expander import Expansion
 from thetatex.reader.tex.source import Token
 from thetatex.typeset.style import PLAIN
 
 
 class Models:
-    def __init__(self, expansion: Expansion, given: Model | None, shelf: Shelf):
-        self._shelf, self._calls = shelf, expansion.calls
+    def __init__(self, expansion: Expansion, given: Model | None, registry: Registry):
+        self._registry, self._calls = registry, expansion.calls
         self._renames: dict[str, str] = {}
         self._named: list[str] = []  # by each set-up
         for text, _ in expansion.setup:
@@ -30,7 +30,7 @@ class Models:
         """A fragment is compared with the model that made it."""
         name = call.model or self._in_force(token)
         if name and name not in self._others:
-            self._others[name] = WrittenModel(self._shelf.model(name), self._renames)
+            self._others[name] = WrittenModel(self._registry.model(name), self._renames)
         return self._others[name] if name else self.given
 
     def _in_force(self, token: Token) -> str:

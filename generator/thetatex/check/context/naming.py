@@ -21,7 +21,7 @@ from thetatex.reader.syntax.nodes import (
     Sum,
     Transform,
 )
-from thetatex.reader.syntax.shapes import is_literal, is_number
+from thetatex.reader.syntax.tree_compare import is_literal, is_number
 from thetatex.reader.tex.source import spell_texts
 from thetatex.reader.vocabulary import EQUALITIES
 

@@ -11,7 +11,7 @@ from thetatex.check.context import cues, naming
 from thetatex.check.context.metric_equations import MetricEquation, stated_equation
 from thetatex.check.context.naming import Declaration, Definition
 from thetatex.check.context.passage import BLOCK, Passage, Section
-from thetatex.check.readings.usage import Usage
+from thetatex.check.context.usage import Usage
 from thetatex.errors import UnreadableError
 from thetatex.reader.document import MATHS, Formula
 from thetatex.reader.formula.statements import Statement

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from thetatex.check.context import cues
+from thetatex.check.context.usage import Usage
 from thetatex.check.guarding import Failure
-from thetatex.check.readings.usage import Usage
 from thetatex.reader.document import HEADING, MATHS, Boundary, Document, Formula
 from thetatex.reader.formula.statements import Statement, read_statements
 from thetatex.reader.syntax.nodes import Dots, Name, Unreadable

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from thetatex.check.context.passage import BLOCK, Passage
 from thetatex.check.context.scope import Binding, Known, Moment, Scope, Trust
-from thetatex.check.readings.usage import Usage
+from thetatex.check.context.usage import Usage
 from thetatex.reader.formula.statements import Statement
 from thetatex.reader.syntax.nodes import Matrix, Name
 

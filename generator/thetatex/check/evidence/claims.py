@@ -5,18 +5,19 @@ from dataclasses import dataclass, field, replace
 
 import sympy as sp
 
-from thetatex.algebra.balls import BINDERS
-from thetatex.algebra.signs import is_sign
-from thetatex.check.evidence import comparison, domains, rounding
-from thetatex.check.evidence.comparison import Pair
+from thetatex.algebra.certified.balls import BINDERS
+from thetatex.algebra.polynomials.signs import is_sign
+from thetatex.check.compare import comparison, rounding
+from thetatex.check.compare.comparison import Pair
+from thetatex.check.evidence import domains
 from thetatex.check.evidence.definitions import Substitution, substitutions
-from thetatex.check.readings.assumptions import Algebra, Rounded, risk_of
-from thetatex.check.readings.interpreter import Interpreter
-from thetatex.check.readings.reading import Reading, Side
+from thetatex.check.resolve.assumptions import Algebra, Rounded, risk_of
+from thetatex.check.resolve.interpreter import Interpreter
+from thetatex.check.resolve.reading import Reading, Side
 from thetatex.errors import LimitError, ThetatexError, UnreadableError
+from thetatex.evaluate.assumptions import Assumption, Risk
+from thetatex.evaluate.kinds import Operator, Value
 from thetatex.reader.syntax.nodes import Node
-from thetatex.reader.values.assumptions import Assumption, Risk
-from thetatex.reader.values.kinds import Operator, Value
 
 _INFINITE = (sp.zoo, sp.nan)
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from thetatex.check.readings.defined import definition
-from thetatex.check.readings.interpreter import Interpreter
-from thetatex.reader.values.assumptions import Assumption
+from thetatex.check.resolve.defined import definition
+from thetatex.check.resolve.interpreter import Interpreter
+from thetatex.evaluate.assumptions import Assumption
 
 _MOST_ALONE = 4  # definitions that are also tried one at a time
 _MOST_DEFINITIONS = 12

@@ -4,14 +4,14 @@ from collections.abc import Iterator, Sequence
 
 import sympy as sp
 
-from thetatex.algebra import analysis
-from thetatex.algebra.balls import ball, excludes_zero
-from thetatex.algebra.signs import is_sign
-from thetatex.check.evidence.comparison import Pair, atomised, failing
+from thetatex.algebra.certified import analysis
+from thetatex.algebra.certified.balls import ball, excludes_zero
+from thetatex.algebra.polynomials.signs import is_sign
+from thetatex.check.compare.comparison import Pair, atomised, failing
 from thetatex.check.findings import joined
-from thetatex.check.readings.assumptions import BY_VALUES, Domain
-from thetatex.check.readings.interpreter import Interpreter
-from thetatex.reader.values.assumptions import Risk
+from thetatex.check.resolve.assumptions import BY_VALUES, Domain
+from thetatex.check.resolve.interpreter import Interpreter
+from thetatex.evaluate.assumptions import Risk
 
 _NEEDS_REAL = (sp.conjugate, sp.Abs, sp.re, sp.im)
 

@@ -6,20 +6,21 @@ from itertools import pairwise
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from thetatex.algebra.signs import PLUS_MINUS, branches
+from thetatex.algebra.polynomials.signs import PLUS_MINUS, branches
+from thetatex.check.compare import comparison, rounding
 from thetatex.check.context import cues
 from thetatex.check.context.setting import Context
-from thetatex.check.evidence import comparison, marks, nearness, rounding
+from thetatex.check.context.usage import is_small
+from thetatex.check.evidence import marks, nearness
 from thetatex.check.evidence.claims import Attempt, Claim
-from thetatex.check.readings.assumptions import AS_VECTOR, Commute
-from thetatex.check.readings.interpreter import Interpreter
-from thetatex.check.readings.usage import is_small
+from thetatex.check.resolve.assumptions import AS_VECTOR, Commute
+from thetatex.check.resolve.interpreter import Interpreter
+from thetatex.evaluate.assumptions import DEGREES, RADIANS, Risk
+from thetatex.evaluate.kinds import Array, Operator, Quantity
 from thetatex.reader.syntax import nodes
 from thetatex.reader.syntax.kets import INNER
 from thetatex.reader.syntax.nodes import Blank, Matrix, Node
-from thetatex.reader.syntax.shapes import is_literal, is_number, shape, terms
-from thetatex.reader.values.assumptions import DEGREES, RADIANS, Risk
-from thetatex.reader.values.kinds import Array, Operator, Quantity
+from thetatex.reader.syntax.tree_compare import is_literal, is_number, shape, terms
 
 _SOLVED_WITHIN = 5  # statements
 _LARGEST_UNSAID_MODULUS = 30

@@ -7,10 +7,10 @@ from thetatex.check.evidence import excuses, marks, repair
 from thetatex.check.evidence.claims import Attempt, Claim, attempts
 from thetatex.check.evidence.repair import Repair
 from thetatex.check.findings import Finding, unchecked
-from thetatex.check.readings.assumptions import BY_VALUES
+from thetatex.check.resolve.assumptions import BY_VALUES
 from thetatex.check.results import Verdict
+from thetatex.evaluate.assumptions import Risk
 from thetatex.reader.syntax.nodes import Node
-from thetatex.reader.values.assumptions import Risk
 
 
 class Trial:

@@ -4,19 +4,20 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain
 
-from thetatex.algebra.balls import BINDERS
-from thetatex.algebra.signs import is_sign
-from thetatex.check.evidence import excuses, marks, nearness, repair, rounding, slips
+from thetatex.algebra.certified.balls import BINDERS
+from thetatex.algebra.polynomials.signs import is_sign
+from thetatex.check.compare import rounding
+from thetatex.check.evidence import excuses, marks, nearness, repair, slips
 from thetatex.check.evidence.claims import Attempt, Claim, attempts
 from thetatex.check.findings import Finding, counted, joined, unchecked
-from thetatex.check.readings.assumptions import AS_IDENTITY, BY_VALUES, GENERIC_VECTORS, KeepsValue
-from thetatex.check.readings.commutation import ANGULAR
+from thetatex.check.resolve.assumptions import AS_IDENTITY, BY_VALUES, GENERIC_VECTORS, KeepsValue
+from thetatex.check.resolve.commutation import ANGULAR
 from thetatex.check.results import Verdict
 from thetatex.errors import UnknownValueError
+from thetatex.evaluate.assumptions import Risk
+from thetatex.evaluate.kinds import Array, Quantity
 from thetatex.reader.syntax.nodes import Calculus, Matrix
-from thetatex.reader.syntax.shapes import is_rearrangement, shape, size
-from thetatex.reader.values.assumptions import Risk
-from thetatex.reader.values.kinds import Array, Quantity
+from thetatex.reader.syntax.tree_compare import is_rearrangement, shape, size
 
 _FEWEST_CANCELLING = 7
 

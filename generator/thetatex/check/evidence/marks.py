@@ -6,16 +6,16 @@ from collections.abc import Callable, Sequence
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from thetatex.algebra.balls import BINDERS, ball
-from thetatex.algebra.factoring import tidy
-from thetatex.algebra.signs import is_sign
-from thetatex.check.evidence.comparison import Pair, atomised
+from thetatex.algebra.certified.balls import BINDERS, ball
+from thetatex.algebra.polynomials.factoring import tidy
+from thetatex.algebra.polynomials.signs import is_sign
+from thetatex.check.compare.comparison import Pair, atomised
 from thetatex.check.evidence.edits import Edit
 from thetatex.check.findings import Mark, Place, shortened
 from thetatex.errors import InputError
 from thetatex.reader import vocabulary
 from thetatex.reader.syntax.nodes import Matrix, Node
-from thetatex.reader.syntax.shapes import is_literal
+from thetatex.reader.syntax.tree_compare import is_literal
 from thetatex.typeset.printer import Printer
 
 _MOST_MARKS = 12

@@ -5,8 +5,8 @@ from math import gcd, log10
 
 import sympy as sp
 
-from thetatex.algebra.balls import ball, sample_points
-from thetatex.check.evidence.comparison import Pair, atomised
+from thetatex.algebra.certified.balls import ball, sample_points
+from thetatex.check.compare.comparison import Pair, atomised
 
 _LOST_FACTORS = (-1, 2, 0.5, 2**0.5, 2**-0.5, 1j, -1j)
 _WEIGHT_FOR_ONE = 2  # that the agreeing entries must have, for each one that differs

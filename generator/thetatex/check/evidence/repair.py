@@ -9,23 +9,24 @@ import flint
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from thetatex.algebra.balls import BINDERS, Ball, ball
+from thetatex.algebra.certified.balls import BINDERS, Ball, ball
 from thetatex.algebra.memo import Memo
-from thetatex.algebra.signs import is_sign
-from thetatex.check.evidence import comparison, domains
+from thetatex.algebra.polynomials.signs import is_sign
+from thetatex.check.compare import comparison
+from thetatex.check.evidence import domains
 from thetatex.check.evidence.claims import Attempt, Claim
 from thetatex.check.evidence.edits import PRESENTED, Edit, edits
-from thetatex.check.readings.assumptions import Commute
-from thetatex.check.readings.qubits import pauli_of
-from thetatex.check.readings.reading import Reading
+from thetatex.check.resolve.assumptions import Commute
+from thetatex.check.resolve.qubits import pauli_of
+from thetatex.check.resolve.reading import Reading
 from thetatex.errors import LimitError, UnreadableError
+from thetatex.evaluate.assumptions import Assumption
+from thetatex.evaluate.evaluator import Evaluator, Option
+from thetatex.evaluate.kinds import Array, Value
+from thetatex.evaluate.scalars import Scalar
 from thetatex.reader.syntax import nodes
 from thetatex.reader.syntax.nodes import Node
-from thetatex.reader.syntax.shapes import is_number, is_rearrangement
-from thetatex.reader.values.assumptions import Assumption
-from thetatex.reader.values.evaluator import Evaluator, Option
-from thetatex.reader.values.kinds import Array, Value
-from thetatex.reader.values.scalars import Scalar
+from thetatex.reader.syntax.tree_compare import is_number, is_rearrangement
 
 _BITS = 128
 _MOST_EDITS, _MOST_COSTLY_EDITS = 4000, 12

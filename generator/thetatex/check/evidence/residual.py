@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from thetatex.algebra.factoring import tidy
-from thetatex.algebra.identity import equal
-from thetatex.check.evidence.comparison import failing, pairs_of
+from thetatex.algebra.polynomials.factoring import tidy
+from thetatex.algebra.polynomials.identity import equal
+from thetatex.check.compare.comparison import failing, pairs_of
 from thetatex.check.findings import Place
-from thetatex.reader.values.kinds import Array
+from thetatex.evaluate.kinds import Array
 
 Entries = dict[Place, sp.Expr]  # counted from 0
 _LARGEST_EXPLAINED = 16

@@ -5,20 +5,20 @@ from collections.abc import Sequence
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from thetatex.algebra.identity import never_vanishes
-from thetatex.algebra.signs import is_sign
+from thetatex.algebra.polynomials.identity import never_vanishes
+from thetatex.algebra.polynomials.signs import is_sign
+from thetatex.check.compare.comparison import Pair, atomised
+from thetatex.check.context.usage import is_small
 from thetatex.check.evidence import marks, nearness, repair
 from thetatex.check.evidence.claims import Attempt, Claim
-from thetatex.check.evidence.comparison import Pair, atomised
 from thetatex.check.evidence.edits import text_of
 from thetatex.check.findings import Finding, Mark, counted, shortened
-from thetatex.check.readings.assumptions import GENERIC_VECTORS, KeepsValue
-from thetatex.check.readings.usage import is_small
+from thetatex.check.resolve.assumptions import GENERIC_VECTORS, KeepsValue
 from thetatex.check.results import Verdict
+from thetatex.evaluate.kinds import Array
 from thetatex.reader.syntax import nodes
 from thetatex.reader.syntax.nodes import Node
-from thetatex.reader.syntax.shapes import bare, drops_terms, factors, is_number, shape, size, terms
-from thetatex.reader.values.kinds import Array
+from thetatex.reader.syntax.tree_compare import bare, drops_terms, factors, is_number, shape, size, terms
 
 _SMALLEST_REPAIRED = 7  # letters and numbers; among fewer, some edit mends most equations
 _SMALLEST_WORKED = 3  # where an integral or a commutator is worked out

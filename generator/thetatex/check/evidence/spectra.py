@@ -4,20 +4,20 @@ from collections.abc import Iterator, Sequence
 
 import sympy as sp
 
-from thetatex.algebra.signs import is_sign
+from thetatex.algebra.polynomials.signs import is_sign
 from thetatex.check.context import cues
 from thetatex.check.context.setting import Context
 from thetatex.check.evidence.definitions import substitutions
-from thetatex.check.readings.assumptions import risk_of
-from thetatex.check.readings.interpreter import Interpreter
-from thetatex.check.readings.reading import Reading
-from thetatex.check.readings.subjects import Subject
+from thetatex.check.resolve.assumptions import risk_of
+from thetatex.check.resolve.interpreter import Interpreter
+from thetatex.check.resolve.reading import Reading
+from thetatex.check.resolve.subjects import Subject
+from thetatex.evaluate.assumptions import Assumption, Risk
+from thetatex.evaluate.kinds import Operator, Value
+from thetatex.evaluate.scalars import Scalar
 from thetatex.reader.document import MATHS
 from thetatex.reader.syntax.nodes import Letter, Name, Node, Power
-from thetatex.reader.syntax.shapes import is_number
-from thetatex.reader.values.assumptions import Assumption, Risk
-from thetatex.reader.values.kinds import Operator, Value
-from thetatex.reader.values.scalars import Scalar
+from thetatex.reader.syntax.tree_compare import is_number
 
 LEVEL_LETTERS = {"lambda", "E", "epsilon", "varepsilon", "omega", "mu", "Lambda", "e"}
 _SENTENCE = 12  # statements on either side

@@ -5,11 +5,11 @@ from contextlib import suppress
 
 import sympy as sp
 
-from thetatex.check.context.model import Mention, WrittenModel
+from thetatex.check.context.written_model import Mention, WrittenModel
 from thetatex.check.matching.printed import PrintedMatrix
 from thetatex.errors import UnreadableError
-from thetatex.models.calls import Call
-from thetatex.models.shapes import Grid
+from thetatex.models.calls.call import Call
+from thetatex.models.objects.shapes import Grid
 
 _LARGEST_UNNAMED = 32
 

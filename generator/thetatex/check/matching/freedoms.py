@@ -6,15 +6,15 @@ from random import Random
 
 import sympy as sp
 
-from thetatex.algebra.balls import ball, excludes_zero
-from thetatex.algebra.determinants import characteristic_polynomial
-from thetatex.algebra.radicals import roots_in
-from thetatex.check.evidence import rounding
+from thetatex.algebra.certified.balls import ball, excludes_zero
+from thetatex.algebra.polynomials.determinants import characteristic_polynomial
+from thetatex.algebra.polynomials.radicals import roots_in
+from thetatex.check.compare import rounding
 from thetatex.check.findings import Finding, unchecked
 from thetatex.check.matching.printed import PrintedMatrix
 from thetatex.check.results import Verdict
-from thetatex.models.calls import Call
-from thetatex.models.shapes import Grid
+from thetatex.models.calls.call import Call
+from thetatex.models.objects.shapes import Grid
 
 _POINTS = 60
 _IsZero = Callable[[sp.MatrixBase], bool | None]

@@ -7,10 +7,10 @@ import sympy as sp
 
 from thetatex.check.findings import Finding, Place, counted, unchecked
 from thetatex.check.matching.printed import PrintedMatrix
-from thetatex.check.readings.model import as_printed
+from thetatex.check.resolve.model_reading import as_printed
 from thetatex.check.results import Verdict
-from thetatex.models.calls import Call
-from thetatex.models.shapes import Cell, Grid, Label
+from thetatex.models.calls.call import Call
+from thetatex.models.objects.shapes import Cell, Grid, Label
 
 
 @dataclass

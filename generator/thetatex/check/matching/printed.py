@@ -5,18 +5,18 @@ from contextlib import suppress
 
 import sympy as sp
 
-from thetatex.algebra.factoring import tidy
-from thetatex.check.context.model import WrittenModel
-from thetatex.check.evidence import rounding
-from thetatex.check.evidence.comparison import Pair
+from thetatex.algebra.polynomials.factoring import tidy
+from thetatex.check.compare import rounding
+from thetatex.check.compare.comparison import Pair
+from thetatex.check.context.written_model import WrittenModel
 from thetatex.check.findings import Mark, Place
-from thetatex.check.readings.model import ModelReading
-from thetatex.check.readings.reading import Choices, Reading, Readings
+from thetatex.check.resolve.model_reading import ModelReading
+from thetatex.check.resolve.reading import Choices, Reading, Readings
 from thetatex.errors import UnreadableError
+from thetatex.evaluate import arithmetic
+from thetatex.evaluate.kinds import Quantity
 from thetatex.reader.syntax import nodes
 from thetatex.reader.syntax.nodes import Blank, Dots, Matrix, Node
-from thetatex.reader.values import arithmetic
-from thetatex.reader.values.kinds import Quantity
 
 
 class PrintedMatrix:

@@ -2,13 +2,14 @@
 
 import sympy as sp
 
-from thetatex.algebra.factoring import tidy
-from thetatex.check.evidence import marks, residual, rounding
+from thetatex.algebra.polynomials.factoring import tidy
+from thetatex.check.compare import rounding
+from thetatex.check.evidence import marks, residual
 from thetatex.check.findings import Finding, unchecked
 from thetatex.check.matching import candidates
 from thetatex.check.matching.printed import PrintedMatrix
 from thetatex.check.results import Verdict
-from thetatex.models.calls import Call
+from thetatex.models.calls.call import Call
 
 OTHER_BASIS = "it solves the metric equation, in another basis or normalisation"
 

@@ -5,27 +5,28 @@ from itertools import pairwise
 
 import sympy as sp
 
-from thetatex.algebra.identity import sign
-from thetatex.check.context.model import WrittenModel
+from thetatex.algebra.polynomials.identity import sign
+from thetatex.check.compare import comparison, rounding
+from thetatex.check.compare.comparison import Pair
 from thetatex.check.context.setting import Context
-from thetatex.check.evidence import comparison, marks, rounding
-from thetatex.check.evidence.comparison import Pair
+from thetatex.check.context.written_model import WrittenModel
+from thetatex.check.evidence import marks
 from thetatex.check.findings import Finding, counted, unchecked
-from thetatex.check.link import Manuscript
-from thetatex.check.readings.assumptions import KeepsValue, risk_of
-from thetatex.check.readings.model import ModelReading
-from thetatex.check.readings.reading import Reading
+from thetatex.check.link import SectionState
+from thetatex.check.resolve.assumptions import KeepsValue, risk_of
+from thetatex.check.resolve.model_reading import ModelReading
+from thetatex.check.resolve.reading import Reading
 from thetatex.check.results import Verdict
 from thetatex.errors import InputError, ShapeError, UnreadableError
-from thetatex.models import expressions, terms
-from thetatex.models.calls import Call, bare_name
-from thetatex.models.catalogue import ModelScope
-from thetatex.models.intervals import Intervals
-from thetatex.models.shapes import Expression, Shape
-from thetatex.models.values import real_number
+from thetatex.evaluate.assumptions import Assumption, Convention, Risk
+from thetatex.evaluate.kinds import Array, Quantity, Value
+from thetatex.models.calls import call_parser, expressions
+from thetatex.models.calls.call import Call, bare_name
+from thetatex.models.calls.catalogue import ModelScope
+from thetatex.models.files.values import real_number
+from thetatex.models.objects.intervals import Intervals
+from thetatex.models.objects.shapes import Expression, Shape
 from thetatex.reader.syntax.nodes import Node
-from thetatex.reader.values.assumptions import Assumption, Convention, Risk
-from thetatex.reader.values.kinds import Array, Quantity, Value
 
 _ORDERS = {"<": -1, r"\leq": -1, r"\le": -1, ">": 1, r"\geq": 1, r"\ge": 1}
 
@@ -33,8 +34,8 @@ _ORDERS = {"<": -1, r"\leq": -1, r"\le": -1, ">": 1, r"\geq": 1, r"\ge": 1}
 class _DocumentScope(expressions.Scope):
     """What the document has defined comes first, then the model, and any other letter of the document is a symbol."""
 
-    def __init__(self, manuscript: Manuscript, context: Context, model: WrittenModel | None):
-        self._manuscript, self._context, self._model = manuscript, context, ModelScope(model.model) if model else None
+    def __init__(self, state: SectionState, context: Context, model: WrittenModel | None):
+        self._state, self._context, self._model = state, context, ModelScope(model.model) if model else None
         self.assumptions: list[Assumption] = []
 
     def defined(self, text: str) -> Value | None:
@@ -42,7 +43,7 @@ class _DocumentScope(expressions.Scope):
         known = name and self._context.lookup(name)
         if not known or (self._model and self._model.name(text)):
             return None
-        meaning = self._manuscript.meanings.of(known.binding)
+        meaning = self._state.meanings.of(known.binding)
         if not isinstance(meaning.value, Array | Quantity):
             if known.binding.sides or meaning.is_object:
                 raise UnreadableError(f"the value of {text} is not known")
@@ -64,15 +65,15 @@ class _DocumentScope(expressions.Scope):
 
 
 def of_own_names(
-    manuscript: Manuscript, context: Context, call: Call, side: Node, model: WrittenModel | None
+    state: SectionState, context: Context, call: Call, side: Node, model: WrittenModel | None
 ) -> Finding | None:
     """None if the directive is only about the model."""
     formula, scope = (
         call.formula or (call.name if not call.arguments else ""),
-        _DocumentScope(manuscript, context, model),
+        _DocumentScope(state, context, model),
     )
     names = (
-        [bare_name(term.text) for term in terms.parse(formula).walk() if term.operation == terms.NAME]
+        [bare_name(term.text) for term in call_parser.parse(formula).walk() if term.operation == call_parser.NAME]
         if formula
         else []
     )
@@ -83,7 +84,7 @@ def of_own_names(
         keywords = call.without("digits").keywords
         values = {sp.Symbol(key, **kind): real_number(text) for key, text in keywords for kind in ({}, {"real": True})}
         shape = expressions.evaluate(formula, scope, values, guard=60)
-        for reading, (found,) in manuscript.meanings.interpreters[context].readings([side]):
+        for reading, (found,) in state.meanings.interpreters[context].readings([side]):
             if isinstance(found.value, Array | Quantity) and risk_of(found.assumptions) < Risk.CONDITION:
                 return _compared(
                     reading, side, shape, str(call), [*dict.fromkeys(scope.assumptions), *found.assumptions]

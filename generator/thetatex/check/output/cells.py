@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
-from thetatex.check.results import Difference, Edit, Entry, Report
+from thetatex.check.results import Difference, Edit, Report, ReportEntry
 from thetatex.errors import ThetatexError
 from thetatex.reader.markdown.notebook import Notebook
 from thetatex.reader.tex.source import Source
@@ -50,7 +50,7 @@ def _reworded(text: str, notebook: Notebook) -> str:
     return re.sub(r"\bline (\d{1,9})\b", in_cell, text)
 
 
-def _entry(entry: Entry, notebook: Notebook) -> Entry:
+def _entry(entry: ReportEntry, notebook: Notebook) -> ReportEntry:
     old = entry.result
     place = notebook.place(notebook.offset(old.line, entry.start.source_column))
     result = replace(

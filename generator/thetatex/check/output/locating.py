@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from thetatex import files
 from thetatex.check.checker import Checked
 from thetatex.check.findings import Mark, shortened
-from thetatex.check.results import Difference, Edit, Entry, Excerpt, Result
+from thetatex.check.results import Difference, Edit, Excerpt, ReportEntry, Result
 from thetatex.reader.document import MATHS, Formula
 from thetatex.reader.formula.spelling import spelled
 from thetatex.reader.tex.source import Source, Span
@@ -16,7 +16,7 @@ _SENTENCE = 240  # characters on either side
 _INVISIBLE = re.compile(r"(?:[\s{]|\\(?:it|rm|left)\b)*")
 
 
-def entry_of(checked: Checked, with_formula: bool) -> Entry:
+def entry_of(checked: Checked, with_formula: bool) -> ReportEntry:
     formula, finding, code, link, is_late = checked
     located = [_locate(mark) for mark in finding.marks]
     differences = tuple(difference for difference, _ in located)
@@ -30,7 +30,7 @@ def entry_of(checked: Checked, with_formula: bool) -> Entry:
     excerpts = tuple(excerpt for _, excerpt in located)
     typed = sys.intern(formula.span.text)  # one copy for all links of a chain
     end_column = formula.span.source.position(max(formula.span.start, formula.span.end - 1))[1] + 1
-    return Entry(result, start, excerpts, edits, latex, sentence, formula.display, typed, end_column, is_late)
+    return ReportEntry(result, start, excerpts, edits, latex, sentence, formula.display, typed, end_column, is_late)
 
 
 def _sentence(formula: Formula) -> tuple[str, str]:

@@ -10,7 +10,7 @@ from markupsafe import Markup, escape
 
 from thetatex import files
 from thetatex.check.output.reports import coverage, summary
-from thetatex.check.results import Entry, Report, Verdict
+from thetatex.check.results import Report, ReportEntry, Verdict
 
 # The MathML comes from a stranger's LaTeX, so only what draws a formula is let through.
 _TAGS = {
@@ -37,7 +37,7 @@ def mathml(latex: str, display: str = "inline") -> Markup:
         return Markup()
 
 
-def _card(entries: list[Entry]) -> dict[str, object]:
+def _card(entries: list[ReportEntry]) -> dict[str, object]:
     marked = max(entries, key=lambda entry: len(entry.result.differences))
     is_wrong = any(entry.result.verdict is Verdict.WRONG for entry in entries)
     return {

@@ -6,7 +6,7 @@ from itertools import groupby
 
 import click
 
-from thetatex.check.results import Difference, Entry, Excerpt, Report, Result, Verdict
+from thetatex.check.results import Difference, Excerpt, Report, ReportEntry, Result, Verdict
 from thetatex.errors import printable
 
 _COLOURS = {Verdict.WRONG: "red", Verdict.CONDITIONAL: "yellow", Verdict.VERIFIED: "green"}
@@ -34,7 +34,7 @@ def values(difference: Difference) -> str:
     return f"{_place(difference)}printed {difference.printed or 'a blank'}, expected {difference.expected or 'a blank'}"
 
 
-def headline(entry: Entry) -> str:
+def headline(entry: ReportEntry) -> str:
     result = entry.result
     place = result.differences[0] if result.differences else result
     cell = f"cell {place.cell}, line {place.cell_line}" if place.cell else ""

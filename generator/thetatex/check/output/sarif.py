@@ -9,7 +9,7 @@ from urllib.parse import quote
 
 from thetatex.check.guarding import FAULT, LIMIT, UNREAD
 from thetatex.check.output.reports import headline, values
-from thetatex.check.results import Entry, Report, Verdict
+from thetatex.check.results import Report, ReportEntry, Verdict
 from thetatex.check.rules import rules
 from thetatex.errors import ThetatexError
 from thetatex.guard import real
@@ -80,7 +80,7 @@ def _location(file: str, **region: int | None) -> Json:
     return {"physicalLocation": {"artifactLocation": artifact} | ({"region": known} if known else {})}
 
 
-def _result(entry: Entry, codes: list[str], occurrence: int) -> Json:
+def _result(entry: ReportEntry, codes: list[str], occurrence: int) -> Json:
     result = entry.result
     kind, level = _KINDS_AND_LEVELS[result.verdict]
     marks = [

@@ -4,18 +4,18 @@ from collections.abc import Sequence
 
 import sympy as sp
 
+from thetatex.check.compare.comparison import Pair
 from thetatex.check.evidence.claims import Claim
-from thetatex.check.evidence.comparison import Pair
 from thetatex.check.evidence.fitting import Trial
 from thetatex.check.findings import Finding
 from thetatex.check.link import Link, Stage, rule
-from thetatex.check.readings import jets
-from thetatex.check.readings.calculus import BOUND, marker
-from thetatex.check.readings.reading import Reading
+from thetatex.check.resolve import jets
+from thetatex.check.resolve.calculus import BOUND, marker
+from thetatex.check.resolve.reading import Reading
 from thetatex.errors import UnreadableError
+from thetatex.evaluate import arithmetic
+from thetatex.evaluate.kinds import Value
 from thetatex.reader.syntax.nodes import Integral
-from thetatex.reader.values import arithmetic
-from thetatex.reader.values.kinds import Value
 
 
 @rule("antiderivative", Stage.IN_CONTEXT, {"="})

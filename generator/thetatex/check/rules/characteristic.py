@@ -4,20 +4,20 @@ from collections.abc import Sequence
 
 import sympy as sp
 
+from thetatex.check.compare.comparison import Pair
 from thetatex.check.context import cues
 from thetatex.check.evidence import spectra
 from thetatex.check.evidence.claims import Claim
-from thetatex.check.evidence.comparison import Pair
 from thetatex.check.evidence.fitting import Trial
 from thetatex.check.findings import Finding
 from thetatex.check.link import Link, Stage, rule
-from thetatex.check.readings.reading import Reading
-from thetatex.check.readings.subjects import Subject
+from thetatex.check.resolve.reading import Reading
+from thetatex.check.resolve.subjects import Subject
+from thetatex.evaluate import arithmetic
+from thetatex.evaluate.assumptions import Assumption
+from thetatex.evaluate.kinds import Quantity, Value
 from thetatex.reader.syntax.nodes import Applied, Matrix, Node
-from thetatex.reader.syntax.shapes import is_number
-from thetatex.reader.values import arithmetic
-from thetatex.reader.values.assumptions import Assumption
-from thetatex.reader.values.kinds import Quantity, Value
+from thetatex.reader.syntax.tree_compare import is_number
 
 _UNKNOWNS = ("lambda", "E", "epsilon", "varepsilon", "omega", "x", "t", "z", "s", "mu")
 

@@ -8,9 +8,9 @@ from thetatex.check.evidence.spectra import value_of
 from thetatex.check.findings import Finding, Mark, unchecked
 from thetatex.check.link import Link, Stage, rule
 from thetatex.check.results import Verdict
+from thetatex.evaluate.assumptions import Risk
+from thetatex.evaluate.kinds import Quantity
 from thetatex.reader.syntax.nodes import Number
-from thetatex.reader.values.assumptions import Risk
-from thetatex.reader.values.kinds import Quantity
 
 
 @rule("congruence", Stage.SPECIAL, {"=", r"\equiv", r"\cong"})

@@ -6,19 +6,20 @@ from itertools import combinations
 
 import sympy as sp
 
+from thetatex.check.compare import comparison
 from thetatex.check.context import cues
-from thetatex.check.evidence import comparison, excuses, marks, repair
+from thetatex.check.evidence import excuses, marks, repair
 from thetatex.check.evidence.claims import Attempt, Claim, evaluated, under
 from thetatex.check.evidence.definitions import Substitution
 from thetatex.check.findings import Finding, joined
 from thetatex.check.link import Link, Stage, rule
-from thetatex.check.readings.assumptions import Follows
-from thetatex.check.readings.equations import Equation
+from thetatex.check.resolve.assumptions import Follows
+from thetatex.check.resolve.equations import Equation
 from thetatex.check.results import Verdict
+from thetatex.evaluate.assumptions import Risk
+from thetatex.evaluate.kinds import Quantity
 from thetatex.reader.syntax.nodes import Node
-from thetatex.reader.syntax.shapes import is_rearrangement, size
-from thetatex.reader.values.assumptions import Risk
-from thetatex.reader.values.kinds import Quantity
+from thetatex.reader.syntax.tree_compare import is_rearrangement, size
 
 _LOOK_BACK, _MOST_PREMISES, _MOST_PAIRED = 30, 8, 5
 _SMALLEST, _SMALLEST_BLAMED = 4, 7  # letters and numbers
@@ -51,10 +52,10 @@ def _premises(link: Link, attempt: Attempt) -> list[Equation]:
     contexts = dict.fromkeys([*link.context.cited, *link.context.neighbours(_LOOK_BACK, False)])
     stated = (context for context in contexts if context.statement.relations and not context.passage.is_hypothesis)
     found = []
-    names, interpreters = link.interpreter.usage.names, link.manuscript.meanings.interpreters
+    names, interpreters = link.interpreter.usage.names, link.state.meanings.interpreters
     sharing = (context for context in stated if len(interpreters[context].usage.names & names) > 1 or context.defined)
     sharing = (context for context in sharing if interpreters[context].usage.names & names)
-    for equation in (each for context in sharing for each in link.manuscript.equations.of[context]):
+    for equation in (each for context in sharing for each in link.state.equations.of[context]):
         if equation.symbols & attempt.symbols and len(equation.symbols) > 1 and equation.solutions:
             found.append(equation)
         if len(found) == _MOST_PREMISES:

@@ -5,13 +5,13 @@ from thetatex.check.context.scope import Binding, Trust
 from thetatex.check.evidence.judging import judge
 from thetatex.check.findings import Finding
 from thetatex.check.link import Link, Stage, rule
-from thetatex.check.readings.letters import is_standard
+from thetatex.check.resolve.letters import is_standard
 from thetatex.check.results import Verdict
 from thetatex.check.rules.equality import anchor
+from thetatex.evaluate.kinds import Array
 from thetatex.reader.document import MATHS
 from thetatex.reader.syntax.nodes import Applied, Brackets, Letter, Matrix, Node, Power, Sum
-from thetatex.reader.syntax.shapes import is_literal
-from thetatex.reader.values.kinds import Array
+from thetatex.reader.syntax.tree_compare import is_literal
 from thetatex.reader.vocabulary import EQUALITIES
 
 
@@ -50,7 +50,7 @@ def _is_claimed(link: Link, binding: Binding) -> bool:
     if is_standard(binding.name) and not binding.is_subject:
         return link.interpreter.has_matrices or link.interpreter.has_inverses
     known = link.context.lookup(binding.name)
-    meaning = known and link.manuscript.meanings.of(known.binding)
+    meaning = known and link.state.meanings.of(known.binding)
     if not known or not meaning or not isinstance(meaning.value, Array):
         return False
     if known.trust is Trust.FADED or link.relation == ":=":

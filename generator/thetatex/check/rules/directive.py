@@ -3,36 +3,36 @@
 from contextlib import suppress
 from dataclasses import replace
 
-from thetatex.algebra.linear import rank
+from thetatex.algebra.polynomials.elimination import rank
 from thetatex.check.context.directives import Directive
-from thetatex.check.context.model import SOLUTIONS, WrittenModel
 from thetatex.check.context.naming import CONSTANTS, defined_name
 from thetatex.check.context.setting import Context
+from thetatex.check.context.written_model import SOLUTIONS, WrittenModel
 from thetatex.check.findings import Finding, unchecked
-from thetatex.check.link import Link, Manuscript, Stage, rule
+from thetatex.check.link import Link, SectionState, Stage, rule
 from thetatex.check.matching import freedoms, solutions
 from thetatex.check.matching.matches import matches, wrong_size
 from thetatex.check.matching.printed import PrintedMatrix
 from thetatex.check.matching.stated import of_formula, of_own_names
 from thetatex.check.results import Verdict
 from thetatex.errors import InputError, UnreadableError
-from thetatex.models.calls import Call
-from thetatex.models.intervals import Intervals
-from thetatex.models.shapes import Expression, Grid
+from thetatex.evaluate.assumptions import Convention
+from thetatex.models.calls.call import Call
+from thetatex.models.objects.intervals import Intervals
+from thetatex.models.objects.shapes import Expression, Grid
 from thetatex.reader.syntax.nodes import Named, Node
-from thetatex.reader.values.assumptions import Convention
 from thetatex.typeset.style import PLAIN, split_call
 
 
 @rule("directive", Stage.DIRECTIVE)
 def directive(link: Link) -> Finding | None:
-    waiting = link.manuscript.directives
+    waiting = link.state.directives
     for matrix, other in ((link.right, link.left), (link.left, link.right)):
         if matrix is not None and matrix in waiting and (other is None or defined_name(other)):
             mention = link.model and link.model.mention(other)
             # A fragment under the name of another object is judged by that name.
             if not (waiting[matrix].is_generated and mention and _is_misnamed(link, waiting[matrix], mention.object)):
-                return follow(link.manuscript, waiting.pop(matrix), link.context)
+                return follow(link.state, waiting.pop(matrix), link.context)
     return None
 
 
@@ -45,25 +45,25 @@ def _is_misnamed(link: Link, fragment: Directive, named: str) -> bool:
     return False
 
 
-def follow(manuscript: Manuscript, directive: Directive, context: Context) -> Finding | None:
-    if manuscript.models.given is None and directive.is_generated:
+def follow(state: SectionState, directive: Directive, context: Context) -> Finding | None:
+    if state.models.given is None and directive.is_generated:
         return None
     try:
         call = Call.parse(directive.text)
         model, (bare, style) = (
-            manuscript.models.for_call(call, directive.token),
+            state.models.for_call(call, directive.token),
             split_call(call.without("model"), PLAIN),
         )
         if model and directive.is_generated and not model.can_make(bare):
             return None  # it is one of the author's own objects, or mixes models
-        if not directive.is_generated and (finding := of_own_names(manuscript, context, bare, directive.matrix, model)):
+        if not directive.is_generated and (finding := of_own_names(state, context, bare, directive.matrix, model)):
             return finding
         if model is None:
             return unchecked("its directive needs --model")
         model = WrittenModel(model.model, model.renames | dict(style.symbols)) if style.symbols else model
         grid = model.shape(bare)
     except InputError as error:
-        manuscript.flaws.append(InputError(error.cause, *directive.token.place))
+        state.flaws.append(InputError(error.cause, *directive.token.place))
         return unchecked(error.cause)
     if isinstance(grid, Expression | Intervals) and not directive.is_generated:
         return of_formula(model, context, call, directive.matrix, grid)

@@ -5,24 +5,25 @@ from math import perm
 
 import sympy as sp
 
-from thetatex.algebra.balls import ball
-from thetatex.algebra.signs import branches
+from thetatex.algebra.certified.balls import ball
+from thetatex.algebra.polynomials.signs import branches
+from thetatex.check.compare import comparison
+from thetatex.check.compare.comparison import Pair
 from thetatex.check.context import cues
-from thetatex.check.evidence import comparison, spectra
+from thetatex.check.evidence import spectra
 from thetatex.check.evidence.claims import Attempt, Claim
-from thetatex.check.evidence.comparison import Pair
 from thetatex.check.evidence.fitting import Trial
 from thetatex.check.evidence.repair import Repair
 from thetatex.check.findings import Finding, unchecked
 from thetatex.check.link import Link, Stage, rule
-from thetatex.check.readings.reading import Reading
-from thetatex.check.readings.subjects import Subject, inlined
+from thetatex.check.resolve.reading import Reading
+from thetatex.check.resolve.subjects import Subject, inlined
+from thetatex.evaluate import arithmetic, matrices
+from thetatex.evaluate.assumptions import Assumption
+from thetatex.evaluate.kinds import Quantity, Value
 from thetatex.reader.document import MATHS
 from thetatex.reader.syntax.nodes import Name, Node, Root, Signed
-from thetatex.reader.syntax.shapes import size
-from thetatex.reader.values import arithmetic, matrices
-from thetatex.reader.values.assumptions import Assumption
-from thetatex.reader.values.kinds import Quantity, Value
+from thetatex.reader.syntax.tree_compare import size
 
 _PAIRS = ("pm", "mp", "1,2", "1/2", "2,3", "0,1")
 _SMALLEST_TELLING = 4  # letters and numbers
@@ -118,7 +119,7 @@ def _others(link: Link) -> Iterator[tuple[Name | None, sp.Expr]]:
         if (stated := spectra.stated_level(context)) and (
             stated[0] is None or stated[0].letter in spectra.LEVEL_LETTERS
         ):
-            value = spectra.value_of(link.manuscript.meanings.interpreters[context], stated[1])
+            value = spectra.value_of(link.state.meanings.interpreters[context], stated[1])
             yield from [(stated[0], value.scalar)] if isinstance(value, Quantity) else []
 
 

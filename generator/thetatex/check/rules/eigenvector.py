@@ -6,24 +6,25 @@ from itertools import combinations
 
 import sympy as sp
 
-from thetatex.algebra.balls import ball
-from thetatex.algebra.signs import PLUS_MINUS
+from thetatex.algebra.certified.balls import ball
+from thetatex.algebra.polynomials.signs import PLUS_MINUS
+from thetatex.check.compare import comparison
+from thetatex.check.compare.comparison import Pair
 from thetatex.check.context import cues
 from thetatex.check.context.setting import Context
-from thetatex.check.evidence import comparison, domains, spectra
+from thetatex.check.evidence import domains, spectra
 from thetatex.check.evidence.claims import Attempt, Claim
-from thetatex.check.evidence.comparison import Pair
 from thetatex.check.evidence.fitting import Trial
 from thetatex.check.evidence.repair import Repair
 from thetatex.check.findings import Finding, unchecked
 from thetatex.check.link import Link, Stage, rule
-from thetatex.check.readings.reading import Reading
-from thetatex.check.readings.subjects import Subject, inlined
+from thetatex.check.resolve.reading import Reading
+from thetatex.check.resolve.subjects import Subject, inlined
 from thetatex.errors import UnreadableError
+from thetatex.evaluate import arithmetic, matrices, scalars
+from thetatex.evaluate.assumptions import Assumption
+from thetatex.evaluate.kinds import Array, Quantity, Value
 from thetatex.reader.syntax.nodes import Brackets, Matrix, Name, Node, Root
-from thetatex.reader.values import arithmetic, matrices, scalars
-from thetatex.reader.values.assumptions import Assumption
-from thetatex.reader.values.kinds import Array, Quantity, Value
 
 _LOOK_BACK = 12  # statements
 
@@ -96,7 +97,7 @@ def _level(link: Link, subject: Subject) -> sp.Expr | None:
     ]
     beside = [each for each in stated if each[0].sentence == context.sentence]
     for other, name, node in stated:
-        value = spectra.value_of(link.manuscript.meanings.interpreters[other], node)
+        value = spectra.value_of(link.state.meanings.interpreters[other], node)
         is_only = [each[0] for each in beside] == [other] and not any(_others(link))
         if not isinstance(value, Quantity) or spectra.squared_name(other.statement.sides[0]):
             continue
@@ -169,7 +170,7 @@ def _has_its_label(link: Link, subject: Subject, fit: Attempt) -> bool:
 def _others(link: Link) -> Iterator[tuple[Link, Node]]:
     for context in spectra.companions(link.context):
         if node := _stated(context):
-            yield Link(link.manuscript, context, 0), node
+            yield Link(link.state, context, 0), node
 
 
 def _blamed(link: Link, vector: Array, subject: Subject, trial: Trial) -> Finding | None:

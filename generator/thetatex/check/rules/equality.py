@@ -4,8 +4,8 @@ from thetatex.check.evidence.judging import judge
 from thetatex.check.findings import Finding
 from thetatex.check.link import Link, Stage, rule
 from thetatex.check.results import Verdict
+from thetatex.evaluate.kinds import Operator
 from thetatex.reader.syntax.nodes import Applied, Matrix, Node, Unreadable
-from thetatex.reader.values.kinds import Operator
 from thetatex.reader.vocabulary import EQUALITIES
 
 _EXACT = EQUALITIES - {r"\approx"}

@@ -8,13 +8,13 @@ from thetatex.check.context import cues
 from thetatex.check.evidence.judging import confirm, judge
 from thetatex.check.findings import Finding
 from thetatex.check.link import Link, Stage, rule
-from thetatex.check.readings.assumptions import risk_of
-from thetatex.check.readings.defined import definition
-from thetatex.check.readings.functions import special
+from thetatex.check.resolve.assumptions import risk_of
+from thetatex.check.resolve.defined import definition
+from thetatex.check.resolve.functions import special
+from thetatex.evaluate.assumptions import Risk
 from thetatex.reader.document import MATHS
 from thetatex.reader.syntax.nodes import Applied, Ket, Letter, Matrix, Node
-from thetatex.reader.syntax.shapes import is_literal
-from thetatex.reader.values.assumptions import Risk
+from thetatex.reader.syntax.tree_compare import is_literal
 
 
 @rule("known-name", Stage.IN_CONTEXT, {"=", r"\approx"})
@@ -53,7 +53,7 @@ def _is_implied(link: Link, node: Node) -> bool:
         if special(node.head, link.context.passage.section.topics) and node.head.subscript.isdecimal():
             return node.head.base != "L"  # Laguerre's have two normalisations
         known = link.context.lookup(node.head._replace(primes=0))
-        has_formula = known and link.manuscript.meanings.of(known.binding).pattern
+        has_formula = known and link.state.meanings.of(known.binding).pattern
         return bool(has_formula) and bool(node.head.primes or not all(isinstance(a, Letter) for a in node.arguments))
     found = definition(sp.Symbol(str(node.head)), link.interpreter) if node.head else None
     return bool(found and found.is_implied and risk_of(found.assumptions) < Risk.HIGH)

@@ -2,18 +2,19 @@
 
 from collections.abc import Callable, Sequence
 
+from thetatex.check.compare import comparison
+from thetatex.check.compare.comparison import Pair
 from thetatex.check.context import cues
-from thetatex.check.evidence import comparison, spectra
+from thetatex.check.evidence import spectra
 from thetatex.check.evidence.claims import Attempt, Claim
-from thetatex.check.evidence.comparison import Pair
 from thetatex.check.evidence.fitting import Trial
 from thetatex.check.evidence.repair import Repair
 from thetatex.check.findings import Finding
 from thetatex.check.link import Link, Stage, rule
-from thetatex.check.readings.reading import Reading
+from thetatex.check.resolve.reading import Reading
+from thetatex.evaluate import arithmetic, matrices
+from thetatex.evaluate.kinds import Array, Identity, Value
 from thetatex.reader.syntax.nodes import Letter, Matrix
-from thetatex.reader.values import arithmetic, matrices
-from thetatex.reader.values.kinds import Array, Identity, Value
 
 _CONDITIONS: dict[str, Callable[[Array, Value], tuple[Value, Value]]] = {
     "unitary": lambda A, one: (matrices.product(A, A.transposed.map(lambda x: x.conjugate())), one),

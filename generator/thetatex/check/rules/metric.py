@@ -5,16 +5,17 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from thetatex.algebra.identity import never_vanishes
+from thetatex.algebra.polynomials.identity import never_vanishes
+from thetatex.check.compare import rounding
 from thetatex.check.context.metric_equations import MetricEquation, stated_equation
 from thetatex.check.context.scope import Binding
-from thetatex.check.evidence import marks, residual, rounding
+from thetatex.check.evidence import marks, residual
 from thetatex.check.evidence.judging import judge
 from thetatex.check.findings import Finding, Mark, unchecked
 from thetatex.check.link import Link, Stage, rule
 from thetatex.check.results import Verdict
+from thetatex.evaluate.kinds import Array
 from thetatex.reader.syntax.nodes import Name, Node
-from thetatex.reader.values.kinds import Array
 
 _MOST_PARTNERS = 6
 
@@ -45,7 +46,7 @@ def _is_instance(binding: Binding, letter: Name) -> bool:
 
 
 def _printed(link: Link, binding: Binding) -> Printed | None:
-    meaning = link.manuscript.meanings.of(binding)
+    meaning = link.state.meanings.of(binding)
     if meaning.node is None or not isinstance(meaning.value, Array) or not meaning.value.is_square:
         return None
     return Printed(binding, meaning.node, meaning.value.exact)

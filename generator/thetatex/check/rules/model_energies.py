@@ -5,15 +5,15 @@ from contextlib import suppress
 
 import sympy as sp
 
-from thetatex.algebra.signs import branches
-from thetatex.check.context.model import WrittenModel
+from thetatex.algebra.polynomials.signs import branches
+from thetatex.check.context.written_model import WrittenModel
 from thetatex.check.findings import Finding, Mark, unchecked
 from thetatex.check.link import Link, Stage, rule
-from thetatex.check.readings.model import IndependentSigns, ModelReading
+from thetatex.check.resolve.model_reading import IndependentSigns, ModelReading
 from thetatex.check.results import Verdict
 from thetatex.errors import UnreadableError
-from thetatex.models.calls import Call
-from thetatex.models.shapes import Statements
+from thetatex.models.calls.call import Call
+from thetatex.models.objects.shapes import Statements
 from thetatex.reader.syntax.nodes import Name
 
 _SIZES_TRIED = 12

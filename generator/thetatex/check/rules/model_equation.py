@@ -5,18 +5,18 @@ from itertools import combinations, product
 
 import sympy as sp
 
-from thetatex.check.context.model import WrittenModel
+from thetatex.check.context.written_model import WrittenModel
 from thetatex.check.findings import Finding, Mark, counted
 from thetatex.check.link import Link, Stage, rule
 from thetatex.check.matching.printed import PrintedMatrix
-from thetatex.check.readings.model import ModelReading, as_printed, number_of
+from thetatex.check.resolve.model_reading import ModelReading, as_printed, number_of
 from thetatex.check.results import Verdict
-from thetatex.models.calls import Call
-from thetatex.models.shapes import Chain, Grid, Label, Side, Statements, plain
+from thetatex.evaluate import arithmetic
+from thetatex.evaluate.kinds import Array
+from thetatex.models.calls.call import Call
+from thetatex.models.objects.shapes import Chain, Grid, Label, Side, Statements, plain
 from thetatex.reader.formula.statements import parse_text
 from thetatex.reader.syntax.nodes import Applied, Ket, Matrix, Node, Product
-from thetatex.reader.values import arithmetic
-from thetatex.reader.values.kinds import Array
 
 _MOST_MARKS = 2
 

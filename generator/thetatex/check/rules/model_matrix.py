@@ -5,19 +5,19 @@ from dataclasses import replace
 
 import sympy as sp
 
-from thetatex.algebra.linear import rank
-from thetatex.check.context.model import SOLUTIONS, Mention, WrittenModel
+from thetatex.algebra.polynomials.elimination import rank
 from thetatex.check.context.naming import defined_name
+from thetatex.check.context.written_model import SOLUTIONS, Mention, WrittenModel
 from thetatex.check.evidence import residual
 from thetatex.check.findings import Finding, unchecked
 from thetatex.check.link import Link, Stage, rule
 from thetatex.check.matching import candidates, solutions
 from thetatex.check.matching.matches import Match, matches, wrong_size
 from thetatex.check.matching.printed import PrintedMatrix
-from thetatex.check.readings.model import at_arguments
+from thetatex.check.resolve.model_reading import at_arguments
 from thetatex.check.results import Verdict
 from thetatex.errors import UnreadableError
-from thetatex.models.calls import Call
+from thetatex.models.calls.call import Call
 from thetatex.reader.syntax.nodes import Ket, Matrix, Node
 
 # The plain numbers that must agree before a matrix is taken for an object: to blame it, and to verify it.

@@ -4,17 +4,17 @@ from dataclasses import replace
 
 import sympy as sp
 
-from thetatex.algebra.factoring import tidy
-from thetatex.algebra.signs import PLUS_MINUS
-from thetatex.check.context.model import SOLUTIONS, Mention, WrittenModel
+from thetatex.algebra.polynomials.factoring import tidy
+from thetatex.algebra.polynomials.signs import PLUS_MINUS
+from thetatex.check.context.written_model import SOLUTIONS, Mention, WrittenModel
 from thetatex.check.evidence.judging import judge
 from thetatex.check.findings import Finding, Mark
 from thetatex.check.link import Link, Stage, rule
-from thetatex.check.readings.interpreter import Interpreter
-from thetatex.check.readings.model import ModelReading
+from thetatex.check.resolve.interpreter import Interpreter
+from thetatex.check.resolve.model_reading import ModelReading
 from thetatex.check.results import Verdict
-from thetatex.models.calls import Call
-from thetatex.reader.values.kinds import Quantity
+from thetatex.evaluate.kinds import Quantity
+from thetatex.models.calls.call import Call
 from thetatex.reader.vocabulary import EQUALITIES
 
 
@@ -28,7 +28,7 @@ def model_objects(link: Link) -> Finding | None:
     sized = sorted((mention for mention in mentions if mention.N), key=lambda mention: not mention.keywords)
     neighbour = sized[0] if len({mention.N for mention in sized}) == 1 else None
     interpreter = Interpreter(
-        link.context, link.manuscript.meanings, lambda choices: ModelReading(model, link.sides, choices, neighbour)
+        link.context, link.state.meanings, lambda choices: ModelReading(model, link.sides, choices, neighbour)
     )
     left, right = (side.value for side in next(interpreter.readings(link.sides))[1])
     if left is None or right is None:

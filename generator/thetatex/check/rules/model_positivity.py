@@ -5,14 +5,14 @@ from itertools import islice
 
 import sympy as sp
 
-from thetatex.algebra.signs import PLUS_MINUS, branches
-from thetatex.check.context.model import WrittenModel
+from thetatex.algebra.polynomials.signs import PLUS_MINUS, branches
+from thetatex.check.context.written_model import WrittenModel
 from thetatex.check.findings import Finding, Mark
 from thetatex.check.link import Link, Stage, rule
-from thetatex.check.readings.model import ModelReading
+from thetatex.check.resolve.model_reading import ModelReading
 from thetatex.check.results import Verdict
-from thetatex.models.calls import Call
-from thetatex.models.shapes import Chain, Label, Statements, plain
+from thetatex.models.calls.call import Call
+from thetatex.models.objects.shapes import Chain, Label, Statements, plain
 
 _LARGEST = 6
 

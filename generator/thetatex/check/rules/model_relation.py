@@ -2,10 +2,10 @@
 
 import sympy as sp
 
-from thetatex.algebra.factoring import tidy
+from thetatex.algebra.polynomials.factoring import tidy
 from thetatex.check.findings import Finding, Mark
 from thetatex.check.link import Link, Stage, rule
-from thetatex.check.readings.model import ModelReading
+from thetatex.check.resolve.model_reading import ModelReading
 from thetatex.check.results import Verdict
 from thetatex.reader.syntax.nodes import Matrix
 

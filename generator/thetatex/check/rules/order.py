@@ -1,14 +1,15 @@
 """An inequality between numbers, or two things that are said to differ."""
 
-from thetatex.algebra.identity import sign
-from thetatex.check.evidence import comparison, excuses, rounding
+from thetatex.algebra.polynomials.identity import sign
+from thetatex.check.compare import comparison, rounding
+from thetatex.check.evidence import excuses
 from thetatex.check.evidence.claims import Attempt, evaluated
 from thetatex.check.findings import Finding, unchecked
 from thetatex.check.link import Link, Stage, rule
-from thetatex.check.readings.assumptions import KeepsValue
+from thetatex.check.resolve.assumptions import KeepsValue
 from thetatex.check.results import Verdict
-from thetatex.reader.values.assumptions import Risk
-from thetatex.reader.values.kinds import Quantity
+from thetatex.evaluate.assumptions import Risk
+from thetatex.evaluate.kinds import Quantity
 from thetatex.reader.vocabulary import INEQUALITIES
 
 _SIGNS = {"<": {-1}, ">": {1}, r"\leq": {-1, 0}, r"\geq": {0, 1}}

@@ -3,25 +3,26 @@
 from collections.abc import Sequence
 from itertools import chain
 
+from thetatex.check.compare import comparison
+from thetatex.check.compare.comparison import Pair
 from thetatex.check.context import cues
-from thetatex.check.evidence import comparison, spectra
+from thetatex.check.evidence import spectra
 from thetatex.check.evidence.claims import Claim
-from thetatex.check.evidence.comparison import Pair
 from thetatex.check.evidence.fitting import Trial
 from thetatex.check.findings import Finding
 from thetatex.check.link import Link, Stage, rule
-from thetatex.check.readings.reading import Reading
-from thetatex.check.readings.subjects import Subject
+from thetatex.check.resolve.reading import Reading
+from thetatex.check.resolve.subjects import Subject
+from thetatex.evaluate.assumptions import Assumption
+from thetatex.evaluate.kinds import Value
 from thetatex.reader.syntax.nodes import Matrix
-from thetatex.reader.values.assumptions import Assumption
-from thetatex.reader.values.kinds import Value
 
 
 @rule("pauli-form", Stage.IN_CONTEXT, {"=", ":=", r"\equiv"})
 def pauli_form(link: Link) -> Finding | None:
     if len(link.context.statement.relations) > 1:
         return None
-    own = next((each for each in link.manuscript.subjects.printed[link.context] if len(each.symbols) > 1), None)
+    own = next((each for each in link.state.subjects.printed[link.context] if len(each.symbols) > 1), None)
     if own is None or not (own.node.contains(Matrix) or link.interpreter.paulis):
         return None
     others = (each for each in link.subjects if own.node.contains(Matrix) != each[0].node.contains(Matrix))

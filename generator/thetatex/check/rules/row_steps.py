@@ -5,18 +5,18 @@ from itertools import product
 
 import sympy as sp
 
+from thetatex.check.compare.comparison import pairs_of
 from thetatex.check.context import cues
 from thetatex.check.context.setting import Context
 from thetatex.check.evidence import marks, spectra
-from thetatex.check.evidence.comparison import pairs_of
 from thetatex.check.findings import Finding, Mark, Place, counted
 from thetatex.check.link import Link, Stage, rule
 from thetatex.check.results import Verdict
 from thetatex.errors import UnreadableError
+from thetatex.evaluate import matrices
+from thetatex.evaluate.evaluator import Evaluator
+from thetatex.evaluate.kinds import Array, Quantity
 from thetatex.reader.syntax.nodes import Blank, Matrix, Node
-from thetatex.reader.values import matrices
-from thetatex.reader.values.evaluator import Evaluator
-from thetatex.reader.values.kinds import Array, Quantity
 
 Row = tuple[sp.Expr, ...]
 _ROW_LETTERS = ("R", "r", "rho", "Z", "L", "F")
@@ -65,7 +65,7 @@ def _step(link: Link) -> tuple[Context, Node, Node] | None:
 def _numbers(link: Link, context: Context, node: Node) -> Array | None:
     if not (isinstance(node, Matrix) or node.head) or node.contains(Blank):
         return None
-    value = spectra.value_of(link.manuscript.meanings.interpreters[context], node)
+    value = spectra.value_of(link.state.meanings.interpreters[context], node)
     return value if isinstance(value, Array) and all(entry.is_Rational for entry in value.entries) else None
 
 

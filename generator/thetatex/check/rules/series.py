@@ -7,22 +7,22 @@ from itertools import count, islice
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from thetatex.algebra.balls import BINDERS
+from thetatex.algebra.certified.balls import BINDERS
+from thetatex.check.compare.comparison import Pair
 from thetatex.check.evidence import spectra
 from thetatex.check.evidence.claims import Claim
-from thetatex.check.evidence.comparison import Pair
 from thetatex.check.evidence.fitting import Trial
 from thetatex.check.findings import Finding
 from thetatex.check.link import Link, Stage, rule
-from thetatex.check.readings.assumptions import Domain
-from thetatex.check.readings.reading import Reading
+from thetatex.check.resolve.assumptions import Domain
+from thetatex.check.resolve.reading import Reading
 from thetatex.errors import UnreadableError
+from thetatex.evaluate import arithmetic
+from thetatex.evaluate.assumptions import Risk
+from thetatex.evaluate.kinds import Quantity, Value
 from thetatex.reader.syntax import nodes
 from thetatex.reader.syntax.nodes import Name, Node
-from thetatex.reader.syntax.shapes import size
-from thetatex.reader.values import arithmetic
-from thetatex.reader.values.assumptions import Risk
-from thetatex.reader.values.kinds import Quantity, Value
+from thetatex.reader.syntax.tree_compare import size
 
 _ORDERS = {Name("O"), Name("mathcal{O}"), Name("mathrm{O}")}
 _REST = sp.Symbol("rest")

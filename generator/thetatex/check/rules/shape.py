@@ -2,16 +2,16 @@
 
 from collections.abc import Iterator
 
+from thetatex.check.context.usage import I
 from thetatex.check.evidence import excuses
 from thetatex.check.evidence.claims import Attempt, evaluated
 from thetatex.check.findings import Finding
 from thetatex.check.link import Link, Stage, rule
-from thetatex.check.readings.usage import I
 from thetatex.check.results import Verdict
 from thetatex.errors import ShapeError, SingularError
+from thetatex.evaluate.assumptions import Risk
+from thetatex.evaluate.kinds import Array, Quantity
 from thetatex.reader.syntax.nodes import Blank, Ket, Letter, Matrix, Node
-from thetatex.reader.values.assumptions import Risk
-from thetatex.reader.values.kinds import Array, Quantity
 
 
 @rule("shape", Stage.SHAPE, {"=", r"\approx"})

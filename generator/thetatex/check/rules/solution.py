@@ -7,28 +7,29 @@ from itertools import combinations
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from thetatex.check.compare import comparison
+from thetatex.check.compare.comparison import Pair
 from thetatex.check.context import cues
 from thetatex.check.context.naming import CONSTANTS, is_a_value
 from thetatex.check.context.setting import Context
-from thetatex.check.evidence import comparison, excuses, nearness, spectra
+from thetatex.check.evidence import excuses, nearness, spectra
 from thetatex.check.evidence.claims import Attempt, Claim
-from thetatex.check.evidence.comparison import Pair
 from thetatex.check.evidence.fitting import Trial
 from thetatex.check.evidence.repair import Repair
 from thetatex.check.findings import Finding
 from thetatex.check.link import Link, Stage, rule
-from thetatex.check.readings import jets
-from thetatex.check.readings.assumptions import Follows
-from thetatex.check.readings.equations import Equation
-from thetatex.check.readings.reading import Reading
+from thetatex.check.resolve import jets
+from thetatex.check.resolve.assumptions import Follows
+from thetatex.check.resolve.equations import Equation
+from thetatex.check.resolve.reading import Reading
 from thetatex.check.results import Verdict
 from thetatex.errors import UnreadableError
+from thetatex.evaluate import arithmetic
+from thetatex.evaluate.assumptions import Risk
+from thetatex.evaluate.kinds import Array, Quantity, Value
 from thetatex.reader.document import MATHS
 from thetatex.reader.syntax.nodes import Applied, Brackets, Letter, Matrix, Name, Node, Power, Root
-from thetatex.reader.syntax.shapes import is_number, is_rearrangement, size
-from thetatex.reader.values import arithmetic
-from thetatex.reader.values.assumptions import Risk
-from thetatex.reader.values.kinds import Array, Quantity, Value
+from thetatex.reader.syntax.tree_compare import is_number, is_rearrangement, size
 
 _LOOK_BACK, _MOST_SYSTEMS, _CLOSE = 30, 3, 2
 _SMALLEST_TELLING = 8  # letters and numbers
@@ -151,13 +152,11 @@ def _systems(link: Link, own: dict[Name, Node], given: dict[Name, Node]) -> Iter
         if not groups and (rows := _augmented(link, context, given)):
             yield rows
             return
-        usage = link.manuscript.meanings.interpreters[context].usage
+        usage = link.state.meanings.interpreters[context].usage
         if {name.letter for name in usage.names}.isdisjoint(name.letter for name in given):
             continue
         is_beside = context.sentence == link.context.sentence and any(_assigned(context))
-        for equation in (
-            link.manuscript.equations.of[context][:1] if context.statement.relations and not is_beside else ()
-        ):
+        for equation in link.state.equations.of[context][:1] if context.statement.relations and not is_beside else ():
             groups.setdefault(id(context.passage), []).insert(0, equation)
     names, count = set(map(str, own)), 0
     for equations in groups.values():
@@ -186,7 +185,7 @@ def _initial_conditions(link: Link, system: list[Equation], own: dict[Name, Node
         and first.head
         and first.head.letter in letters
     )
-    found = [each for context in at_points for each in link.manuscript.equations.of[context][:1] if each not in system]
+    found = [each for context in at_points for each in link.state.equations.of[context][:1] if each not in system]
     known = {name for each in (*system, *found) for node in each.nodes for name in node.names()}
     is_particular = set(link.sides[1].names()) - CONSTANTS <= known | set(link.sides[0].names()) | {
         Name("x"),
@@ -211,7 +210,7 @@ def _augmented(link: Link, context: Context, given: dict[Name, Node]) -> list[Eq
     is_close = context.moment.paragraph == link.context.moment.paragraph and not context.statement.relations
     if not (isinstance(node, Matrix) and is_close and node.size[1] - 1 == len(unknowns) > 1 and not node.names()):
         return []
-    value = spectra.value_of(link.manuscript.meanings.interpreters[context], node)
+    value = spectra.value_of(link.state.meanings.interpreters[context], node)
     rows = [row for row in value.rows if any(row)] if isinstance(value, Array) else []
     return [Equation(context, (node, node), sp.Add(*map(sp.Mul, row, unknowns)), row[-1], ()) for row in rows]
 

@@ -6,14 +6,14 @@ import sympy as sp
 
 from thetatex.check.findings import Finding
 from thetatex.check.link import Link, Stage, rule
-from thetatex.check.readings.assumptions import risk_of
-from thetatex.check.readings.reading import Reading
+from thetatex.check.resolve.assumptions import risk_of
+from thetatex.check.resolve.reading import Reading
 from thetatex.check.results import Verdict
 from thetatex.errors import UnreadableError
+from thetatex.evaluate.assumptions import Assumption, Risk
+from thetatex.evaluate.kinds import Array
 from thetatex.reader.syntax.nodes import Brackets, Function, Matrix, Node, Number
-from thetatex.reader.syntax.shapes import bare, is_rearrangement
-from thetatex.reader.values.assumptions import Assumption, Risk
-from thetatex.reader.values.kinds import Array
+from thetatex.reader.syntax.tree_compare import bare, is_rearrangement
 from thetatex.reader.vocabulary import SUBSPACES
 
 

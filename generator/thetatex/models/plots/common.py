@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
-from thetatex.algebra.reality import period
+from thetatex.algebra.spectra.reality import period
 from thetatex.errors import InputError
-from thetatex.models.calls import bare_name
-from thetatex.models.entries import Entries
+from thetatex.models.calls.call import bare_name
 from thetatex.models.model import Model, Range
-from thetatex.models.shapes import Spell
+from thetatex.models.objects.registration import Entries
+from thetatex.models.objects.shapes import Spell
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any
 import sympy as sp
 
 from thetatex.models.model import Model
+from thetatex.models.objects.shapes import Plot, Spell
 from thetatex.models.plots.common import COMPLEX, PLOTS, REAL, Held, certain, holding, label
-from thetatex.models.shapes import Plot, Spell
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from thetatex.algebra.sweep import Sweep
+    from thetatex.algebra.certified.sweep import Sweep
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Levels(Plot):
 @PLOTS.add(largest=200)
 def levels(model: Model, N: int) -> Plot:
     """A plot of the energies in the complex plane."""
-    from thetatex.algebra.sweep import at_one_point
+    from thetatex.algebra.certified.sweep import at_one_point
 
     held, notes = holding(model, N)
     return Levels(at_one_point(model.at(held).hamiltonian(N)), model.energy, held, notes=notes)

@@ -7,15 +7,15 @@ import sympy as sp
 
 from thetatex import limits
 from thetatex.errors import InputError, LimitError
+from thetatex.models.files.values import interval
 from thetatex.models.model import Model, Range
+from thetatex.models.objects.shapes import Plot, Spell
 from thetatex.models.plots.common import MARK, PLOTS, Held, angles, axis_parameter, holding, label, legend, ticks_in_pi
-from thetatex.models.shapes import Plot, Spell
-from thetatex.models.values import interval
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from thetatex.algebra.regions import Regions
+    from thetatex.algebra.spectra.regions import Regions
 
 _LARGEST_EXACT, _LINES_SECONDS = 8, 10.0
 _REAL, _COMPLEX = "#9fc2e0", "#fdf1e2"  # they differ in grey too
@@ -69,8 +69,8 @@ def phases(model: Model, N: int, *, x: str = "", y: str = "", xrange: str = "", 
     """A plot of where the spectrum is real, in two parameters, with the lines of exceptional points."""
     import numpy as np
 
-    from thetatex.algebra.curves import exceptional_lines
-    from thetatex.algebra.regions import Survey
+    from thetatex.algebra.spectra.curves import exceptional_lines
+    from thetatex.algebra.spectra.regions import Survey
 
     if len(model.open_parameters()) < 2:
         raise InputError("phases needs two open parameters; spectrum(N) plots along one")

@@ -6,9 +6,11 @@ from typing import TYPE_CHECKING, Any
 import sympy as sp
 
 from thetatex import limits
-from thetatex.algebra.exceptional import ExceptionalPoint, exceptional_points, is_defective
+from thetatex.algebra.spectra.exceptional import ExceptionalPoint, exceptional_points, is_defective
 from thetatex.errors import InputError, LimitError
+from thetatex.models.files.values import interval
 from thetatex.models.model import Model
+from thetatex.models.objects.shapes import Plot, Spell
 from thetatex.models.plots.common import (
     COMPLEX,
     MARK,
@@ -24,13 +26,11 @@ from thetatex.models.plots.common import (
     ticks_in_pi,
 )
 from thetatex.models.plots.levels import draw_levels
-from thetatex.models.shapes import Plot, Spell
-from thetatex.models.values import interval
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from thetatex.algebra.sweep import Sweep
+    from thetatex.algebra.certified.sweep import Sweep
 
 _LARGEST_WITH_MARKS = 24
 _MARKS_SECONDS = 10.0
@@ -74,7 +74,7 @@ class Spectrum(Plot):
 @PLOTS.add(largest=200)
 def spectrum(model: Model, N: int, *, sweep: str = "", range: str = "") -> Plot:
     """A plot of the energies along one parameter, with the exceptional points marked."""
-    from thetatex.algebra import sweep as sweeps
+    from thetatex.algebra.certified import sweep as sweeps
 
     if not model.open_parameters():
         if sweep or range:

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
-from thetatex.algebra.ball_matrices import at_enough_precision
-from thetatex.algebra.eigenvectors import ball_levels, eigenvectors
-from thetatex.algebra.spaces import BallSpace
+from thetatex.algebra.certified.ball_matrices import at_enough_precision
+from thetatex.algebra.spectra.eigenvectors import ball_levels, eigenvectors
+from thetatex.algebra.spectra.spaces import BallSpace
 from thetatex.models.model import Model
+from thetatex.models.objects.shapes import Plot, Spell
 from thetatex.models.plots.common import PLOTS, Held, holding, label
-from thetatex.models.shapes import Plot, Spell
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -6,9 +6,9 @@ from typing import Any
 
 import sympy as sp
 
-from thetatex.algebra.determinants import leading_polynomials
 from thetatex.algebra.memo import Memo
-from thetatex.algebra.metrics import Solutions
+from thetatex.algebra.metrics.solver import Solutions
+from thetatex.algebra.polynomials.determinants import leading_polynomials
 from thetatex.models.znojil2008 import recurrences
 from thetatex.models.znojil2008.patterns import LAMBDA, closed_form, decode, support
 

@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 import sympy as sp
 
-from thetatex.algebra.factoring import tidy
-from thetatex.algebra.identity import equal
+from thetatex.algebra.polynomials.factoring import tidy
+from thetatex.algebra.polynomials.identity import equal
 from thetatex.errors import require
-from thetatex.models.entries import Entries
 from thetatex.models.model import Model
-from thetatex.models.shapes import Expression, Grid, Label, Statements, Terms, chain
+from thetatex.models.objects.registration import Entries
+from thetatex.models.objects.shapes import Expression, Grid, Label, Statements, Terms, chain
 from thetatex.models.znojil2008.patterns import LAMBDA, hamiltonian, require_zero_coupling, support
 
 OBJECTS = Entries()

@@ -2,14 +2,14 @@
 
 import sympy as sp
 
-from thetatex.algebra.factoring import tidy
-from thetatex.algebra.identity import equal
-from thetatex.algebra.signs import PLUS_MINUS
+from thetatex.algebra.polynomials.factoring import tidy
+from thetatex.algebra.polynomials.identity import equal
+from thetatex.algebra.polynomials.signs import PLUS_MINUS
 from thetatex.errors import InputError, require
-from thetatex.models.entries import Entries, named, within
 from thetatex.models.model import Model
-from thetatex.models.objects import H
-from thetatex.models.shapes import Chain, Expression, Gallery, Grid, Label, Statements, Table, Terms, chain
+from thetatex.models.objects.metrics import H
+from thetatex.models.objects.registration import Entries, named, within
+from thetatex.models.objects.shapes import Chain, Expression, Gallery, Grid, Label, Statements, Table, Terms, chain
 from thetatex.models.znojil2008 import patterns, proof, recurrences
 from thetatex.models.znojil2008.patterns import LAMBDA, closed_form, decode, polynomial
 

@@ -5,16 +5,16 @@ from typing import TypeVar
 
 import sympy as sp
 
-from thetatex.algebra.determinants import leading_minors
-from thetatex.algebra.energies import closed_forms
-from thetatex.algebra.factoring import tidy
-from thetatex.algebra.identity import equal, sign
-from thetatex.algebra.signs import PLUS_MINUS, branches
+from thetatex.algebra.polynomials.determinants import leading_minors
+from thetatex.algebra.polynomials.factoring import tidy
+from thetatex.algebra.polynomials.identity import equal, sign
+from thetatex.algebra.polynomials.signs import PLUS_MINUS, branches
+from thetatex.algebra.spectra.energies import closed_forms
 from thetatex.errors import InputError, require
-from thetatex.models import objects, spectra
-from thetatex.models.entries import Entries, named, within
 from thetatex.models.model import Model
-from thetatex.models.shapes import Expression, Grid, Label, Shape, Statements, Terms, chain
+from thetatex.models.objects import metrics, spectra
+from thetatex.models.objects.registration import Entries, named, within
+from thetatex.models.objects.shapes import Expression, Grid, Label, Shape, Statements, Terms, chain
 from thetatex.models.znojil2008 import claims
 from thetatex.models.znojil2008.patterns import LAMBDA, basis_matrix, hamiltonian, require_zero_coupling
 
@@ -200,7 +200,7 @@ def positivity(model: Model, N: int, *, terms: str = "150") -> Shape:
             root = -root if root < 0 else root
             conditions.append(chain(Terms(sp.expand(scale * even), sp.Mul(PLUS_MINUS, root, rest)), ">", 0))
         return Statements(conditions)
-    return objects.positivity(model, N, terms=terms)
+    return metrics.positivity(model, N, terms=terms)
 
 
 @OBJECTS.add()

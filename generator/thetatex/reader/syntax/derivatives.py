@@ -8,7 +8,7 @@ from thetatex.reader import vocabulary as words
 from thetatex.reader.formula.structure import Piece
 from thetatex.reader.syntax.core import Atom, Parser, ambiguous
 from thetatex.reader.syntax.nodes import Applied, Brackets, Derivative, Letter, Name, Node, Number, Power, Product
-from thetatex.reader.syntax.shapes import bare
+from thetatex.reader.syntax.tree_compare import bare
 from thetatex.reader.tex.source import Span
 
 _SIGNS = ("d", r"\partial")

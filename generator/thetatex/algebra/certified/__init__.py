@@ -1,0 +1,1 @@
+"""Numbers whose printed digits are right: ball arithmetic, numerical levels, integrals and limits."""

@@ -1,0 +1,1 @@
+"""Exact algebra: expressions as polynomials, their factors and determinants, and the forms that are printed."""

@@ -1,0 +1,1 @@
+"""Energies, eigenvectors, exceptional points, and where a spectrum is real."""

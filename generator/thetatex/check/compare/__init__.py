@@ -1,0 +1,1 @@
+"""Decide whether two values are equal, exactly or to the digits printed."""

@@ -1,1 +1,0 @@
-"""The value of a tree under explicit assumptions."""

@@ -1,0 +1,1 @@
+"""Work out what the letters of a formula mean, with one file for each notation."""

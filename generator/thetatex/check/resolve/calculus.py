@@ -1,0 +1,264 @@
+"""Derivatives, integrals, sums and limits.
+
+An integral or a sum that cannot be computed is *formal*: a symbol of its own, times its body with the bound letters
+renamed. That is all that linearity says of it, so it may only be added and multiplied by what it does not bind.
+"""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cached_property, lru_cache, reduce
+from typing import TYPE_CHECKING
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from thetatex.algebra.certified.balls import BINDERS
+from thetatex.check.resolve import jets
+from thetatex.check.resolve.defined import definition
+from thetatex.check.resolve.document_notation import DocumentNotation
+from thetatex.check.resolve.reading import Choices
+from thetatex.errors import UnreadableError
+from thetatex.evaluate import arithmetic, operators
+from thetatex.evaluate.assumptions import Convention, Misreading, Risk
+from thetatex.evaluate.kinds import Operator, Quantity, Value
+from thetatex.reader.syntax import nodes
+from thetatex.reader.syntax.nodes import Name, Node
+from thetatex.reader.syntax.tree_compare import bare
+
+if TYPE_CHECKING:
+    from thetatex.check.resolve.interpreter import Interpreter
+
+BOUND = "\u200b"  # ends the name of a bound letter, and prints nothing
+_MOST_TERMS = 60
+_INDICES = {"i", "j", "k", "l", "a", "b", "mu", "nu", "alpha", "beta"}
+_INFINITE = (sp.oo, -sp.oo, sp.zoo, sp.nan)
+_SIGNS = {nodes.Integral: "int", nodes.Summation: "sum", nodes.Limit: "lim"}
+_COMPUTED, _FORMAL = Convention("", Risk.NONE), Convention("its integrals, sums and limits converge")
+
+
+def bound(name: object) -> sp.Symbol:
+    return sp.Symbol(f"{name}{BOUND}")
+
+
+def marker(node: nodes.Calculus, ends: Sequence[sp.Expr] = ()) -> sp.Symbol:
+    parts = [*map(str, node.variables), node.mark, *map(str, ends)]
+    return sp.Symbol(f"{_SIGNS[type(node)]}[{','.join(filter(None, parts))}]")
+
+
+def _carries(text: str, variable: Name) -> bool:
+    """Whether a name has the variable in its subscript or its label."""
+    scripts = text if text[:1] in "|<" else "".join(re.split(r"[_^]", text, maxsplit=1)[1:])
+    return variable.letter in scripts
+
+
+def _is_index(variable: Name, names: set[Name]) -> bool:
+    """As in ∂_i, ∂/∂x_j, and ∂_μ A_μ."""
+    is_carried = variable.base in _INDICES and any(name.subscript in _INDICES for name in names)
+    return is_carried or variable.base in ("i", "j") or variable.subscript in _INDICES
+
+
+class CalculusReading(DocumentNotation):
+    def __init__(self, interpreter: "Interpreter", choices: Choices):
+        super().__init__(interpreter, choices)
+        self.variables: set[Name] = set()  # of the signs that enclose the node in hand
+
+    def _body(self, node: nodes.Calculus, variables: Sequence[Name]) -> Value:
+        outside, self.variables = self.variables, self.variables | set(variables)
+        try:
+            return self.value(node.operand)
+        finally:
+            self.variables = outside
+
+    def _end(self, node: Node) -> sp.Expr:
+        if isinstance(node, nodes.Signed) and isinstance(node.operand, nodes.Infinity) and node.mark in "+-":
+            return sp.oo if node.mark == "+" else -sp.oo
+        return sp.oo if isinstance(node, nodes.Infinity) else self.scalar(node, "a limit")
+
+    def visit_Infinity(self, _: nodes.Infinity) -> Value:
+        raise UnreadableError("infinity is no number")
+
+    @cached_property
+    def _spellings(self) -> dict[str, str]:
+        """How the statement prints some derivatives: ẏ for that of y by t, and y' for that by the only variable."""
+        variables, found = {str(name) for name in self.usage.dependent}, {}
+        for name in self.usage.names:
+            base, dots = jets.undotted(name)
+            if dots:
+                found[jets.joined(str(base), ["t"] * dots)] = str(name)
+            elif name.primes and len(variables) == 1 and str(base := name._replace(primes=0)) not in variables:
+                found[jets.joined(str(base), [*variables] * name.primes)] = str(name)
+        return found
+
+    def _jet(self, text: str, variable: Name, dependent: set[str]) -> str | None:
+        variables, base = jets.split(next((full for full, short in self._spellings.items() if short == text), text))
+        if not ({base, text} & dependent or (variables and str(variable) in variables)):
+            return None
+        full = jets.joined(base, [*variables, str(variable)])
+        return self._spellings.get(full, full)
+
+    def _defined_in(self, symbols: set[sp.Symbol], variables: Sequence[Name]) -> dict[sp.Symbol, sp.Expr]:
+        """The letters that the document has defined as functions of the variables."""
+        found, names = {}, set(map(str, variables))
+        for symbol in sorted((s for s in symbols if s.name not in names), key=str):
+            known = definition(symbol, self.interpreter)
+            if known and names & {each.name for each in known.value.free_symbols}:
+                found[symbol] = known.value
+                for assumption in known.assumptions:
+                    self.assume(assumption)
+        return found
+
+    def visit_Derivative(self, node: nodes.Derivative) -> Value:
+        value = self._body(node, node.variables)
+        if any(_is_index(variable, self.usage.names) for variable in node.variables):
+            self.assume(Misreading("its indices may be summed over", Risk.HIGH))
+        for variable in node.variables:
+            dependent = {str(name) for name in self.usage.dependent.get(variable, ())}
+            dependent |= {symbol.name for symbol in self._defined_in(value.symbols, [variable])}
+            dependent |= {symbol.name for symbol in value.symbols if symbol.name[0] == "<"}
+            value = self._differentiated(value, variable, dependent)
+        return value
+
+    def _differentiated(self, value: Value, variable: Name, dependent: set[str]) -> Value:
+        def slope(symbol: sp.Symbol) -> sp.Expr:
+            jet = self._jet(symbol.name, variable, dependent)
+            return sp.S.One if symbol.name == str(variable) else sp.Symbol(jet) if jet else sp.S.Zero
+
+        if any(
+            symbol.name.endswith(BOUND) and symbol.name[:-1] in {*dependent, str(variable)} for symbol in value.symbols
+        ):
+            raise UnreadableError("a derivative by a letter that is summed or integrated over is not understood")
+        result = value.map(lambda entry: jets.derivative(entry, slope))
+        if not isinstance(value, Operator) or not isinstance(result, Operator):
+            return result
+        terms = list(result.terms.items())
+        for word, weight in value.terms.items():
+            for k, factor in enumerate(word):
+                if factor.is_inverted or "(" in factor.name or factor.is_state:
+                    raise operators.unknown(value)
+                if jet := self._jet(factor.name, variable, dependent):
+                    terms.append(((*word[:k], factor._replace(name=jet), *word[k + 1 :]), weight))
+        return operators.collected(terms)
+
+    def _explicit(self, node: nodes.Calculus, value: Value) -> Value | None:
+        """The body as a formula in its bound variable, if it hides no other dependence on that."""
+        (variable,) = node.variables
+        if isinstance(value, Operator) or any(entry.has(AppliedUndef) for entry in value.entries):
+            return None
+        names = [symbol.name for symbol in value.symbols]
+        if any("[" in name or jets.split(name)[0] or _carries(name, variable) for name in names):
+            return None
+        known = self._defined_in(value.symbols, [variable])
+        value = value.map(lambda entry: entry.xreplace(known).xreplace({sp.Symbol(str(variable)): bound(variable)}))
+        if bound(variable) not in value.symbols and value.symbols:
+            self.assume(Convention(f"its letters do not depend on {variable}", Risk.HIGH))
+        return value
+
+    def _computed(self, node: nodes.Calculus, ends: list[sp.Expr], compute: Callable[[sp.Expr], sp.Expr]) -> Value:
+        value = self._body(node, node.variables)
+        explicit = self._explicit(node, value) if ends else None
+        if explicit is None or self.choose("formal", [_COMPUTED, _FORMAL]) is _FORMAL:
+            return self._formal(node, value, ends)
+        return explicit.map(compute)
+
+    def _formal(self, node: nodes.Calculus, value: Value, ends: list[sp.Expr]) -> Value:
+        def renamed(text: str) -> str:
+            is_bound = any(text == str(v) or _carries(text, v) for v in node.variables)
+            is_bound = is_bound or (not node.variables and "_" in text)
+            return text + BOUND * (is_bound and "[" not in text)
+
+        if node not in self.usage.linear:
+            if not isinstance(value, Quantity):
+                raise UnreadableError("a product of such sums or integrals is not understood")
+            return Quantity(sp.Symbol(f"({marker(node, ends)} {value.scalar})"))
+        self.assume(_FORMAL)
+        if isinstance(node, nodes.Summation) and len(self.usage.counted) != 1:
+            self.assume(Misreading("its indices may have been renamed", Risk.HIGH))
+        symbols = {symbol: sp.Symbol(renamed(symbol.name)) for symbol in value.symbols}
+        if isinstance(value, Operator):
+            words = (tuple(f._replace(name=renamed(f.name)) for f in word) for word in value.terms)
+            value = Operator(dict(zip(words, value.entries)))
+        return value.map(lambda entry: marker(node, ends) * entry.xreplace(symbols))
+
+    def visit_Integral(self, node: nodes.Integral) -> Value:
+        ends, x = list(map(self._end, node.limits)), bound(node.variables[0])
+        return self._computed(node, ends, lambda body: _integrated(body, x, *ends))
+
+    def visit_Summation(self, node: nodes.Summation) -> Value:
+        ends = list(map(self._end, node.limits))
+        if terms := self._terms(node, ends):
+            return reduce(self.add, terms)
+        return self._computed(node, ends, lambda body: sp.Sum(body, (bound(node.variables[0]), *ends)))
+
+    def visit_IndexedProduct(self, node: nodes.IndexedProduct) -> Value:
+        ends = list(map(self._end, node.limits))
+        if terms := self._terms(node, ends):
+            return reduce(arithmetic.multiply, terms)
+        body = self._explicit(node, self._body(node, node.variables)) if ends else None
+        if not isinstance(body, Quantity):
+            raise UnreadableError("this product over an index is not understood")
+        return Quantity(sp.Product(body.scalar, (bound(node.variables[0]), *ends)))
+
+    def _terms(self, node: nodes.Calculus, ends: list[sp.Expr]) -> list[Value]:
+        """One for each value of the index, if they are few."""
+        if not (ends and all(end.is_Integer for end in ends) and 0 <= ends[1] - ends[0] < _MOST_TERMS):
+            return []
+        return [self.value(at_index(node.operand, node.variables[0], n)) for n in range(ends[0], ends[1] + 1)]
+
+    def visit_Limit(self, node: nodes.Limit) -> Value:
+        ends, x = [self._end(node.limits[0])], bound(node.variables[0])
+        if node.variables[0] not in node.operand.names() and isinstance(bare(node.operand), nodes.Named):
+            return Quantity(sp.Symbol(f"({marker(node, ends)} {node.operand.names()[0]})"))
+        return self._computed(node, ends, lambda body: sp.Limit(body, x, ends[0], node.mark or "+-"))
+
+    def visit_Evaluated(self, node: nodes.Evaluated) -> Value:
+        value, ends = self._body(node, node.variables), list(map(self._end, node.limits))
+        symbols = value.symbols - sp.Tuple(*ends).free_symbols
+        integrated = [v for n in self.usage.nodes if isinstance(n, nodes.Integral) for v in n.variables]
+        likely = [*node.variables, *integrated, *(symbols if len(symbols) == 1 else ()), "x", "t"]
+        x = next((sp.Symbol(str(name)) for name in likely if sp.Symbol(str(name)) in value.symbols), None)
+        is_hidden = isinstance(value, Operator) or any(jets.split(s.name)[0] or "[" in s.name for s in value.symbols)
+        if x is None or is_hidden or (node.variables and x.name != str(node.variables[0])):
+            raise UnreadableError("it is not clear what depends on the variable of the bar or bracket")
+        at = [value.map(lambda entry, end=end: _at(entry, x, end)) for end in ends]  # type: ignore[misc]
+        return at[0] if len(at) == 1 else self.add(at[1], at[0].map(lambda entry: -entry))
+
+
+@lru_cache(maxsize=256)
+def _integrated(body: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr:
+    constant, rest = body.as_independent(x, as_Add=False)
+    if body == 0 or not rest.is_polynomial(x) or sp.Tuple(low, high).has(*_INFINITE) or rest.has(*BINDERS):
+        return constant * sp.Integral(rest, (x, low, high)) if body != 0 else body
+    primitive = sp.Poly(rest, x).integrate().as_expr()
+    return constant * (primitive.xreplace({x: high}) - primitive.xreplace({x: low}))
+
+
+def _at(expression: sp.Expr, x: sp.Symbol, end: sp.Expr) -> sp.Expr:
+    is_plain = end not in _INFINITE and not (value := expression.xreplace({x: end})).has(*_INFINITE)
+    return value if is_plain else sp.Limit(expression.xreplace({x: bound(x)}), bound(x), end)
+
+
+def at_index(node: Node, index: Name, number: int) -> Node:
+    """A copy with a number for the index, also in subscripts and in the labels of kets."""
+    if isinstance(node, nodes.Letter) and node.name == index:
+        digits = nodes.Number(node.span, (), str(abs(number)))
+        return nodes.Brackets(node.span, (nodes.Signed(node.span, (digits,), "-") if number < 0 else digits,), "(")
+    if isinstance(node, nodes.Named):
+        name, is_ket = node.name, isinstance(node, nodes.Ket)
+        subscript, label, base = (
+            _numbered(text, index, number) for text in (name.subscript, name.label, name.base * is_ket)
+        )
+        return replace(node, name=Name(base or name.base, subscript, label, name.primes))
+    if isinstance(node, nodes.Applied) and node.children[0].head == index:
+        node = nodes.Product(node.span, node.children)
+    if isinstance(node, nodes.Entry):
+        node = replace(node, mark=_numbered(node.mark, index, number))
+    return replace(node, children=tuple(at_index(child, index, number) for child in node.children))
+
+
+def _numbered(text: str, index: Name, number: int) -> str:
+    if index.base not in text:
+        return text
+    if len(index.base) == 1 and re.search(r"[a-z]{4}|max|min|phi|psi|chi", text):
+        return re.sub(rf"(?<![a-z]){index.base}(?![a-z])", str(number), text)
+    return re.sub(rf"{index.base}([+-]\d+)?", lambda match: str(number + int(match[1] or 0)), text)

@@ -1,0 +1,45 @@
+"""One document, from its source to its report. This is a job for a worker."""
+
+from pathlib import Path
+
+from thetatex import files, limits
+from thetatex.check.output import notes
+from thetatex.check.results import Report
+from thetatex.check.run.cache import store
+from thetatex.check.run.cache.dependencies import Cache
+from thetatex.check.run.sections import Division
+from thetatex.check.run.settings import Settings
+from thetatex.models import DEFAULT_MODEL, model_file
+from thetatex.models.files.registry import Registry
+from thetatex.models.loading import load_model
+from thetatex.reader.document import Document, read_document
+from thetatex.reader.tex.provider import Provider
+from thetatex.reader.tex.source import Source
+
+_WORTH_KEEPING = 200  # formulas
+
+
+def check_source(source: Source, provider: Provider, preambles: list[Source], settings: Settings) -> Report:
+    seconds = max(settings.seconds, limits.SOLVE_SECONDS)
+    model = load_model(settings.model, seconds=seconds) if settings.model else None
+    document = read_document(source, preambles, provider)
+    registry = Registry(seconds=seconds, folder=Path(source.name).parent, allow_outside=settings.allow_outside)
+    division = Division(document, model, registry, settings, _cache(document, settings))
+    return Report(
+        entries=division.entries(),
+        flaws=division.flaws,
+        skipped=notes.skipped(document, division.checker.ignoring.unclosed),
+        unknown_macros=notes.unknown_macros(document),
+        inputs={each.path for each in document.expansion.sources if each.path and each.is_on_disk} | division.models,
+    )
+
+
+def _cache(document: Document, settings: Settings) -> Cache | None:
+    if not settings.uses_cache or len(document.formulas) < _WORTH_KEEPING:
+        return None
+    if (folder := store.folder()) is None:
+        return None
+    model = model_file(settings.model) if settings.model and settings.model != DEFAULT_MODEL else None
+    setup = [text for text, _ in document.expansion.setup]
+    shaping = settings.model, model and files.read_bytes(model), setup, settings.seconds, settings.with_formulas
+    return Cache(store.Store(folder, document.main.name, store.digest(shaping)))

@@ -1,0 +1,1 @@
+"""The objects that every model has, and the shapes that they take."""
