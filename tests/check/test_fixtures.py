@@ -14,9 +14,13 @@ from thetatex.check.rules import rules
 
 FIXTURES = Path(__file__).parent / "fixtures"
 GRAVITY = ("wrong", "conditional", "verified", "unchecked", "definition")
+POSSIBLE = "possible misprint"
 MEANT = {
     "holds": lambda seen, last: "verified" in last and "wrong" not in seen,
     "misprint": lambda seen, last: "wrong" in seen,
+    "suspect": lambda seen, last: bool(seen & {"wrong", POSSIBLE}),
+    "clean": lambda seen, last: not seen & {"wrong", POSSIBLE},
+    "possible": lambda seen, last: POSSIBLE in seen and "wrong" not in seen,
     "innocent": lambda seen, last: "wrong" not in seen,
     "unproved": lambda seen, last: "verified" not in seen,
 }
@@ -33,12 +37,15 @@ def is_as_meant(results, case, kind):
     seen = {result.verdict for result in results}
     if kind == "tex":
         return next((verdict for verdict in GRAVITY if verdict in seen), "none") in case["expect"]
-    return MEANT[kind](seen, {r.verdict for r in results if r.end_line == max(each.end_line for each in results)})
+    return MEANT[kind](
+        seen | {result.label for result in results},
+        {r.verdict for r in results if r.end_line == max(each.end_line for each in results)},
+    )
 
 
 def described(result):
     places = (f" | {d.line}:{d.column}-{d.end_column} {d.printed} => {d.expected}" for d in result.differences)
-    return f"  {result.line}.{result.link or 0} {result.verdict} {result.code}{''.join(places)}"
+    return f"  {result.line}.{result.link or 0} {result.label} {result.code}{''.join(places)}"
 
 
 @pytest.mark.parametrize("path", sorted(FIXTURES.rglob("*.toml")), ids=lambda path: path.stem)

@@ -5,12 +5,13 @@ from functools import cache, partial
 from typing import NamedTuple
 
 from thetatex import limits
+from thetatex.check import repeats
 from thetatex.check.context.directives import Directive, Directives
 from thetatex.check.context.ignoring import EVERYTHING, Ignoring
 from thetatex.check.context.models import Models
 from thetatex.check.context.outline import Outline, outline
 from thetatex.check.context.passage import Passage, Section, sections_of
-from thetatex.check.context.setting import Context
+from thetatex.check.context.scope import Context
 from thetatex.check.context.survey import Survey
 from thetatex.check.findings import Finding, unchecked
 from thetatex.check.guarding import FAULT, LIMIT, UNREAD, Failure, attempt
@@ -22,7 +23,8 @@ from thetatex.errors import InputError, ThetatexError, UnreadableError
 from thetatex.models.files.registry import Registry
 from thetatex.models.model import Model
 from thetatex.reader.document import Document, Formula
-from thetatex.reader.syntax.nodes import Matrix, Unreadable
+from thetatex.reader.syntax.nodes import Matrix, Node
+from thetatex.reader.syntax.tree_compare import unread_part
 from thetatex.reader.tex.expander import PROBLEM
 
 _Decision = tuple[Finding, str]  # with the code of its rule
@@ -34,6 +36,8 @@ class Checked(NamedTuple):
     code: str
     link: int | None = None  # its place in the chain, counted from 1
     is_late: bool = False  # it ran out of time
+    trees: Sequence[Node] = ()  # of its whole formula
+    judged: repeats.Judged | None = None
 
 
 def codes() -> list[str]:
@@ -76,11 +80,16 @@ class Checker:
 
     def check(self, section: Section, flaws: list[ThetatexError]) -> Iterator[Checked]:
         """The faults of its directives are added to `flaws`."""
-        state = SectionState(self._models, flaws=flaws)
+        state, found = SectionState(self._models, flaws=flaws), list[Checked]()
         for passage in section.passages:
             if EVERYTHING not in (ignored := self.ignored[passage]):
                 state.directives = {each.side or each.matrix: each for each in self.directives.get(passage, ())}
-                yield from (checked for checked in self._guarded(state, passage) if checked.code not in ignored)
+                found += (checked for checked in self._guarded(state, passage) if checked.code not in ignored)
+        judged = [each.judged for each in found if each.judged]
+        if sum(each.finding.level is not None for each in judged) > 1:
+            attempt(partial(repeats.merge, judged), self._seconds, "it", (section.number, "repeats"))
+        for each in found:
+            yield each._replace(finding=repeats.with_both_places(each.judged)) if each.judged else each
 
     def _guarded(self, state: SectionState, passage: Passage) -> list[Checked]:
         if passage.failure:
@@ -90,7 +99,11 @@ class Checker:
         for context in contexts:
             for number in _links(context):
                 place = number + 1 if context.statement.relations else None
-                found += self._timed(passage, partial(_decide, state, context, number), context.number, place)
+                link = Link(state, context, number)
+                decided = self._timed(passage, partial(_decide, link), context.number, place)
+                found += (
+                    x._replace(judged=repeats.Judged(link, x.finding)) if x.finding.is_decided else x for x in decided
+                )
         for position, left in enumerate(list(state.directives.values())):
             found += self._timed(passage, partial(_follow, state, left, contexts[left.statement]), ~position)
         return found or self._undecided(passage)
@@ -103,7 +116,8 @@ class Checker:
         which = passage.section.number, passage.number, step, link
         if failure := attempt(lambda: decided.append(decide()), self._seconds, "it", which):
             return [_stopped(passage.formula, failure, link)]
-        return [Checked(passage.formula, *each, link) for each in decided if each]
+        trees = [side for usage in passage.usages for side in usage.sides]
+        return [Checked(passage.formula, *each, link, trees=trees) for each in decided if each]
 
     def _undecided(self, passage: Passage) -> list[Checked]:
         """Each display has a result."""
@@ -111,7 +125,7 @@ class Checker:
         if not (formula.display or any(text.startswith(PROBLEM) for text in formula.texts)):
             return []
         sides = [side for statement in passage.statements for side in statement.sides]
-        cause = next((side.cause for side in sides if isinstance(side, Unreadable)), "it states no equation")
+        cause = next((part.cause for side in sides if side and (part := unread_part(side))), "it states no equation")
         is_unmatched = self._models.given and any(isinstance(side, Matrix) for side in sides)
         return [Checked(formula, unchecked("it matches no object of the model" if is_unmatched else cause), UNREAD)]
 
@@ -150,18 +164,18 @@ def _asked(relation: str | None, has_model: bool) -> tuple[list[Rule], list[Rule
     return asked[:count], asked[count:]
 
 
-def _decide(state: SectionState, context: Context, number: int) -> _Decision | None:
-    link = Link(state, context, number)
+def _decide(link: Link) -> _Decision | None:
     early, last = _asked(link.relation if len(link.sides) == 2 else None, link.model is not None)
     first = next(_findings(link, early), None)
-    if first and (first[0].is_decided or first[1].stage < Stage.DEFINITION):
+    if first and (first[0].verdict is Verdict.VERIFIED or first[0].is_wrong or first[1].stage < Stage.DEFINITION):
         return first[0], first[1].code
     others = []
     for finding, rule in _findings(link, last):
         if finding.verdict is Verdict.VERIFIED:
             return finding, rule.code
         others.append((finding, rule))
-    blamed = next((each for each in others if each[0].is_decided), None)
+    flagged = (each for each in (*filter(None, [first]), *others) if each[0].level)
+    blamed = max(flagged, key=lambda each: each[0].is_wrong, default=None)
     is_silent = first is None or first[0].verdict is Verdict.DEFINITION
     if found := blamed or (others[0] if others and is_silent else first):
         return found[0], found[1].code

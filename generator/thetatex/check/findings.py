@@ -1,17 +1,18 @@
 """A verdict before it has a place in a report."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from thetatex.check.results import Verdict
+from thetatex.check.compare.comparison import Place
+from thetatex.check.grading import Doubt, level_of
+from thetatex.check.results import Level, Verdict
 from thetatex.evaluate.assumptions import Assumption
 from thetatex.models.calls.call import Call
 from thetatex.reader.syntax.nodes import Node
 from thetatex.reader.tex.source import Span
 
 _LONGEST = 160
-Place = tuple[int, int]
 
 
 class Mark(NamedTuple):
@@ -27,22 +28,42 @@ class Mark(NamedTuple):
 
 @dataclass(frozen=True)
 class Finding:
+    """The verdict `wrong` says here only that it fails as read. `level` says whether that is reported."""
+
     verdict: Verdict
     reason: str
     subject: str | None = None
     marks: Sequence[Mark] = ()
     generated: tuple[Span, Call] | None = None  # the source that a call can replace
     assumptions: Sequence[Assumption] = ()
+    doubts: Sequence[Doubt] = ()
+    is_near: bool = False  # one small edit makes it true, or nearly all of it agrees
+
+    @property
+    def level(self) -> Level | None:
+        return level_of(self.doubts, self.is_near) if self.verdict is Verdict.WRONG else None
+
+    @property
+    def is_wrong(self) -> bool:
+        return self.level is Level.ERROR
 
     @property
     def is_decided(self) -> bool:
-        return self.verdict in (Verdict.VERIFIED, Verdict.WRONG)
+        """Whether it is verified, or is a finding in either tier."""
+        return self.verdict is Verdict.VERIFIED or self.level is not None
 
-    def doubted(self, doubts: Iterable[str]) -> "Finding":
-        """A failure stands only if nothing excuses it. An exact agreement needs no excuse."""
-        if self.verdict is Verdict.WRONG and (doubt := next(filter(None, doubts), "")):
-            return unchecked(f"it fails as read, but {doubt}", self.subject)
-        return self
+    def doubted(self, doubts: Iterable[Doubt]) -> "Finding":
+        """Return a failure with these doubts too. An exact agreement has no use for them."""
+        if self.verdict is not Verdict.WRONG:
+            return self
+        return replace(self, doubts=tuple(dict.fromkeys((*self.doubts, *doubts))))
+
+    def graded(self) -> "Finding":
+        """Return it with the verdict that is reported."""
+        if self.verdict is not Verdict.WRONG or self.is_wrong:
+            return self
+        reason = self.reason if self.level else f"it fails as read, but {self.doubts[0].text}"
+        return replace(self, verdict=Verdict.UNCHECKED, reason=reason, generated=None)
 
 
 def unchecked(reason: str, subject: str | None = None) -> Finding:

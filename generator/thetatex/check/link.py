@@ -8,7 +8,7 @@ from functools import cached_property
 from thetatex.check.context import cues
 from thetatex.check.context.directives import Directive
 from thetatex.check.context.models import Models
-from thetatex.check.context.setting import Context
+from thetatex.check.context.scope import Context
 from thetatex.check.context.written_model import WrittenModel
 from thetatex.check.evidence.claims import Claim
 from thetatex.check.findings import Finding

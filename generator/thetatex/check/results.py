@@ -20,6 +20,13 @@ class Verdict(StrEnum):
     DEFINITION = "definition"
 
 
+class Level(StrEnum):
+    """The two tiers of a finding: `wrong`, and a possible misprint."""
+
+    ERROR = "error"
+    WARNING = "warning"
+
+
 def failing_verdicts(strict: bool) -> set[Verdict]:
     return {Verdict.WRONG, Verdict.CONDITIONAL, Verdict.UNCHECKED} if strict else {Verdict.WRONG}
 
@@ -55,6 +62,13 @@ class Result:
     assumptions: tuple[str, ...] = ()
     cell: int | None = None  # of a notebook, counted from 1
     cell_line: int | None = None
+    level: Level | None = None
+    doubts: tuple[str, ...] = ()  # why a formula that fails as read may be no misprint
+
+    @property
+    def label(self) -> str:
+        """The verdict, or "possible misprint"."""
+        return "possible misprint" if self.level is Level.WARNING else self.verdict
 
 
 class Excerpt(NamedTuple):
@@ -90,19 +104,29 @@ class ReportEntry:
     typed: str = ""  # the whole formula, as it stands in the source
     end_column: int = 0  # just past the formula, on its last line
     is_late: bool = False  # it ran out of time
+    withheld: tuple[Difference, ...] = ()  # of a failure that is too doubtful to be shown
 
     def is_listed(self, verdicts: set[Verdict]) -> bool:
-        """A conditional result that names an entry is listed in any case."""
-        return self.result.verdict in verdicts or bool(self.result.differences)
+        """Return whether it is shown. A possible misprint, and a conditional result that names an entry, always are."""
+        return self.result.verdict in verdicts or bool(self.result.level or self.result.differences)
 
     @property
     def fingerprint(self) -> str:
-        """The same wherever the formula moves in its file, and however it is spaced."""
+        """A name that is the same wherever the formula moves in its file, however it is spaced, and in either tier."""
+        return self._hashed(Verdict.WRONG if self.result.level else self.result.verdict, self.result.differences)
+
+    @property
+    def other_fingerprints(self) -> list[str]:
+        """The names that it has if its doubts are weighed otherwise."""
+        if self.result.level is Level.WARNING:
+            return [self._hashed(verdict, ()) for verdict in (Verdict.UNCHECKED, Verdict.CONDITIONAL)]
+        return [self._hashed(Verdict.WRONG, self.withheld)] if self.result.doubts else []
+
+    def _hashed(self, verdict: Verdict, differences: tuple[Difference, ...]) -> str:
         from hashlib import sha256
 
-        result = self.result
-        marks = [f"{difference.entry}{difference.printed}" for difference in result.differences]
-        text = "\0".join([result.verdict, result.code, str(result.link), self.typed, *marks])
+        marks = [f"{difference.entry}{difference.printed}" for difference in differences]
+        text = "\0".join([verdict, self.result.code, str(self.result.link), self.typed, *marks])
         return sha256("".join(text.split()).encode(errors="surrogatepass")).hexdigest()[:16]
 
 
@@ -168,6 +192,10 @@ class Report:
     @property
     def counts(self) -> Counter[Verdict]:
         return Counter(result.verdict for result in self.results)
+
+    @property
+    def possible_misprints(self) -> int:
+        return sum(result.level is Level.WARNING for result in self.results)
 
     def exit_status(self, strict: bool) -> int:
         counts = self.counts

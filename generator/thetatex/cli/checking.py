@@ -36,8 +36,10 @@ from thetatex.errors import InputError, printable
 )
 @click.option("-o", "--output", type=common.PATH, metavar="FILE", help="Write the report to FILE.")
 @click.option("--no-cache", is_flag=True, help="Neither use nor keep the results of unchanged sections.")
-@click.option("--all", "lists_all", is_flag=True, help="List every result, not only the wrong ones.")
-@click.option("--strict", is_flag=True, help="Fail on conditional and unchecked results too.")
+@click.option("--all", "lists_all", is_flag=True, help="List every result, not only the findings.")
+@click.option(
+    "--strict", is_flag=True, help="Fail on possible misprints, and on all conditional and unchecked results."
+)
 @click.option("--diff", is_flag=True, help="Show the corrections that the model determines.")
 @click.option("--fix", is_flag=True, help="Apply those corrections to the files, and check again.")
 @common.ALLOW_OUTSIDE
@@ -72,6 +74,8 @@ def check(
       conditional  it holds for some values only
       definition   it gives a name a meaning
       unchecked    it is not understood, or cannot be decided
+
+    A formula that fails, but may have been misread or be meant so, is shown as a possible misprint, with its doubts.
 
     The exit status is 1 if anything is wrong. `% thetatex: ignore` passes over the next formula,
     and `ignore-start` … `ignore-end` over a region. Codes after them limit that to some rules.

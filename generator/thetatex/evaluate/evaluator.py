@@ -8,6 +8,7 @@ from typing import TypeVar
 
 import sympy as sp
 
+from thetatex.algebra.polynomials.identity import sign
 from thetatex.errors import UnreadableError
 from thetatex.evaluate import arithmetic, assumptions, matrices, operators, scalars
 from thetatex.evaluate.assumptions import Assumption, Convention, Misreading, Parse, Risk
@@ -20,6 +21,7 @@ from thetatex.reader.syntax.tree_compare import bare
 from thetatex.reader.vocabulary import SUBSPACES
 
 Option = TypeVar("Option", bound=Assumption)
+ORDERS = {"=": {0}, r"\neq": {-1, 1}, "<": {-1}, ">": {1}, r"\leq": {-1, 0}, r"\geq": {0, 1}}  # signs of left - right
 _INFINITE = (sp.zoo, sp.nan, sp.oo, -sp.oo)
 _LARGE_ANGLE = 10  # a whole number from here on is more likely degrees than radians
 
@@ -89,6 +91,27 @@ class Evaluator:
     def visit_Unreadable(self, node: nodes.Unreadable) -> Value:
         raise UnreadableError(node.cause)
 
+    def visit_Opaque(self, node: nodes.Opaque) -> Value:
+        return self.visit_Unreadable(node)
+
+    def visit_Cases(self, node: nodes.Cases) -> Value:
+        for value, condition in (row.children for row in node.children):
+            if self.holds(condition):
+                return self.value(value)
+        raise UnreadableError("none of the cases applies")
+
+    def holds(self, condition: Node) -> bool:
+        if isinstance(condition, nodes.Junction):
+            return (any if condition.mark == "or" else all)(map(self.holds, condition.children))
+        left, right = (self.real_number(side, "a condition") for side in condition.children)
+        return sign(left - right) in ORDERS[str(condition.detail)]
+
+    def real_number(self, node: Node, use: str) -> sp.Expr:
+        value = self.scalar(node, use)
+        if scalars.is_ball(value) or not (value.is_number and value.is_real):
+            raise UnreadableError(f"{use} needs a real number, and {' '.join(node.span.text.split())} has none here")
+        return value
+
     def visit_Dots(self, _: nodes.Dots) -> Value:
         raise UnreadableError("dots stand for terms or entries that are not printed")
 
@@ -136,8 +159,8 @@ class Evaluator:
         if node.mark == r"\oplus":
             return matrices.direct_sum(*factors)
         if node.mark == r"\bmod":
-            number, modulus = (scalars.whole(arithmetic.as_scalar(x, "a remainder"), "mod") for x in factors)
-            return Quantity(self.lifted(sp.Integer(number % modulus) if modulus else sp.zoo))
+            number, modulus = (self._exact_or_whole(child, "mod") for child in node.children)
+            return Quantity(self.lifted(sp.Mod(number, modulus) if modulus else sp.zoo))
         vectors = [factor for factor in factors if isinstance(factor, Array) and factor.is_vector]
         if node.mark == INNER or (node.mark and len(vectors) == 2 and vectors[0].size == vectors[1].size != (1, 1)):
             return self._of_vectors(node.mark, vectors)
@@ -146,6 +169,10 @@ class Evaluator:
         if node.mark == "*":
             self.assume(Convention("* is an ordinary product"))
         return self.product(factors)
+
+    def _exact_or_whole(self, node: Node, use: str) -> sp.Expr:
+        whole = scalars.as_integer(self.scalar(node, use))
+        return self.real_number(node, use) if whole is None else sp.Integer(whole)
 
     def product(self, factors: Sequence[Value]) -> Value:
         return reduce(arithmetic.multiply, factors)
@@ -270,6 +297,9 @@ class Evaluator:
         if name == "gcd" and isinstance(node.operand, nodes.Brackets):
             numbers = (scalars.whole(self.scalar(child, "a divisor"), "gcd") for child in node.operand.children)
             return Quantity(self.lifted(sp.Integer(gcd(*numbers))))
+        if name in ("floor", "ceil"):
+            number = self._exact_or_whole(node.operand, name)
+            return Quantity(self.lifted(sp.floor(number) if name == "floor" else sp.ceiling(number)))
         value = self.value(node.operand)
         if name in ("exp", "cis"):
             return self._exponential(value if name == "exp" else arithmetic.scaled(value, self.lifted(sp.I)))

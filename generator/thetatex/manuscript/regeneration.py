@@ -10,7 +10,7 @@ from thetatex import files, limits, workers
 from thetatex.check.checker import Checker
 from thetatex.check.output import fixes
 from thetatex.check.output.locating import edit_of
-from thetatex.check.results import Edit, Verdict
+from thetatex.check.results import Edit
 from thetatex.errors import InputError, ThetatexError
 from thetatex.guard import Guard, real
 from thetatex.manuscript.assets import Assets
@@ -121,10 +121,10 @@ def _formulas(main: Source, model: Model, options: Options) -> list[_Change]:
 
 def _formula_changes(document: Document, model: Model) -> Iterator[_Change]:
     for formula, finding, *_ in Checker(document, model).run():
-        span, call = finding.generated or (None, None)
+        span, call = finding.graded().generated or (None, None)
         if span and call and _ROUND.search(span.text):
             call = call.with_keywords(brackets="round")
-        is_wrong = finding.verdict is Verdict.WRONG
+        is_wrong = finding.is_wrong
         if span and (edit := edit_of(span, rf"\thetatex{{{call}}}")):
             yield span, edit, f"replaced by {call}{', which mends it' if is_wrong else ''}"
         elif is_wrong and not finding.marks:

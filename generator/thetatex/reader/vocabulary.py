@@ -76,7 +76,7 @@ KNOWN = (
     LETTERS | RELATIONS | ARROWS | IMPLICATIONS | OPERATORS | set(BRACKETS) | set(BRACKETS.values())
     | {"\\" + name for name in FUNCTIONS}
     | commands(r"dots dagger top prime circ langle rangle | \ quad over choose")
-    | commands("sum prod int lim infty partial uparrow downarrow mid")
+    | commands("sum prod int lim infty partial uparrow downarrow mid lfloor rfloor lceil rceil")
 )  # fmt: skip
 
 # Standard maths that the reader does not compute with. It is no macro that a preamble could supply.

@@ -1,13 +1,12 @@
 """Whether an expression with integrals, sums, limits or special functions vanishes, by its values at several points."""
 
-import zlib
-from collections.abc import Iterator
 from functools import lru_cache
 
 import flint
 import sympy as sp
 
-from thetatex.algebra.certified.balls import BINDERS, LONGEST_SUM, Point, ball, excludes_zero
+from thetatex.algebra.certified import second_route
+from thetatex.algebra.certified.balls import BINDERS, LONGEST_SUM, ball, excludes_zero, positive_points
 from thetatex.algebra.polynomials.ring import Ring
 
 _SPECIAL = (
@@ -23,7 +22,7 @@ _SPECIAL = (
     sp.chebyshevt,
 )
 _AGREEMENT = 1e-30
-_POINTS, _TRIED, _MOST_DIVERGENT = 3, 7, 4
+_POINTS, _MOST_DIVERGENT = 3, 4
 
 
 def is_analytic(expression: sp.Basic) -> bool:
@@ -72,28 +71,17 @@ def agrees(expression: sp.Expr) -> bool | None:
     >>> agrees(sp.Integral(sp.exp(-a * x), (x, 0, sp.oo)) - 1 / a), agrees(sp.Integral(1 / x, (x, 0, 1)) - 1)
     (True, None)
     """
-    outcomes, needed = [], _POINTS if expression.free_symbols else 1
-    for number, point in enumerate(_points(expression.free_symbols)):
+    outcomes, needed = list[bool](), _POINTS if expression.free_symbols else 1
+    for number, point in enumerate(positive_points(expression.free_symbols)):
         terms = [ball(term, point) for term in sp.Add.make_args(expression)]
         with flint.ctx.workprec(200):
             total = sum(terms[1:], terms[0])
         scale = max((float(abs(term).lower()) for term in terms if excludes_zero(term)), default=1.0)
         if excludes_zero(total) or (total.is_finite() and abs(total) < _AGREEMENT * scale):
+            if not outcomes and second_route.contradicts(expression, point):
+                return None
             outcomes.append(not excludes_zero(total))
         is_hopeless = number - len(outcomes) >= _MOST_DIVERGENT - 1
         if len(outcomes) == needed or outcomes.count(False) > 1 or is_hopeless or not expression.free_symbols:
             break
     return outcomes[0] if len(outcomes) >= min(needed, 2) and len(set(outcomes)) == 1 else None
-
-
-def _points(symbols: set[sp.Symbol]) -> Iterator[Point]:
-    """The second has equal whole numbers, where orthogonality ends. The third has numbers above 1."""
-    for number in range(_TRIED):
-        noise = {symbol: zlib.crc32(f"{symbol.name}{number}".encode()) for symbol in symbols}
-        whole = {
-            s: 3 if number == 1 else 2 + number // 2 + k for k, s in enumerate(sorted(symbols, key=str)) if s.is_integer
-        }
-        yield {
-            s: sp.Rational(whole.get(s) or sp.Rational(211 + noise[s] % 601, 307 if number % 3 == 2 else 1009))
-            for s in symbols
-        }

@@ -3,6 +3,7 @@
 Only the balls of integrals, infinite sums and limits rest on an estimate.
 """
 
+import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from math import prod
@@ -24,7 +25,7 @@ _METHODS = {
     sp.legendre: "legendre_p", sp.laguerre: "laguerre_l", sp.chebyshevt: "chebyshev_t",
 }  # fmt: skip
 BINDERS = (sp.Integral, sp.Sum, sp.Product, sp.Limit)
-LONGEST_SUM = 3000
+LONGEST_SUM, _POSITIVE_POINTS = 3000, 7
 _BINDER_BITS, _LIMIT_BITS = 900, 6000  # for the cancellation in an extrapolation, and close to a pole
 
 
@@ -78,15 +79,25 @@ def _applied(expression: sp.Expr, values: Sequence[Ball]) -> Ball:
     return numerics.NAN
 
 
-def _function(expression: sp.Expr, x: sp.Symbol, point: Point) -> Callable[[Ball], Ball]:
-    """What does not depend on x is computed once. A second numerical process inside the first would take minutes."""
+def function_of(expression: sp.Expr, x: sp.Symbol, point: Point) -> Callable[[Ball], Ball]:
+    """Return the expression as a function of x, in which an odd root of a negative number is real.
+
+    It has no value if it holds an integral, sum or limit that depends on x, since that would take minutes.
+    """
     if x not in expression.free_symbols:
         constant = _ball(expression, point)
         return lambda _: constant
     if expression == x or isinstance(expression, BINDERS):
         return lambda value: value if expression == x else numerics.NAN
-    parts = [_function(part, x, point) for part in expression.args]
+    parts = [function_of(part, x, point) for part in expression.args]
+    if expression.is_Pow and expression.exp.is_Rational and expression.exp.q % 2 and expression.exp.q > 1:
+        return lambda value: _real_root(parts[0](value), parts[1](value), expression.exp)
     return lambda value: _applied(expression, [part(value) for part in parts])
+
+
+def _real_root(base: Ball, exponent: Ball, exact: sp.Rational) -> Ball:
+    is_negative = base.real < 0 and base.imag.is_zero()
+    return (-1) ** (exact.p % 2) * _power(-base, exponent, exact) if is_negative else _power(base, exponent, exact)
 
 
 def _bound(expression: sp.Expr, point: Point) -> Ball:
@@ -95,9 +106,11 @@ def _bound(expression: sp.Expr, point: Point) -> Ball:
 
     if isinstance(expression, sp.Limit):
         body, x, target, side = expression.args
-        return numerics.limit(_function(body, x, point), end(target), {"+": 1, "-": -1}.get(side.name, 0))
+        return numerics.limit(
+            function_of(body, x, point), end(target), {"+": 1, "-": -1}.get(side.name, 0), bool(x.is_integer)
+        )
     *inner, (x, *ends) = expression.limits
-    f = _function(expression.func(expression.function, *inner) if inner else expression.function, x, point)
+    f = function_of(expression.func(expression.function, *inner) if inner else expression.function, x, point)
     low, high = map(end, ends)
     if isinstance(expression, sp.Integral):
         return numerics.integral(f, low, high)
@@ -142,3 +155,16 @@ def _sample(symbol: sp.Symbol, top: int, bottom: int, may_be_complex: bool) -> s
         return sp.Integer(2 + top % 7)
     value = sp.Rational(abs(top) if symbol.is_positive else top, bottom)
     return value + sp.I * sp.Rational(top % 53 + 5, bottom) if may_be_complex and not symbol.is_real else value
+
+
+def positive_points(symbols: set[sp.Symbol]) -> Iterator[Point]:
+    """Yield a few fixed points. The second has equal whole numbers, where orthogonality ends; the third is above 1."""
+    for number in range(_POSITIVE_POINTS):
+        noise = {symbol: zlib.crc32(f"{symbol.name}{number}".encode()) for symbol in symbols}
+        whole = {
+            s: 3 if number == 1 else 2 + number // 2 + k for k, s in enumerate(sorted(symbols, key=str)) if s.is_integer
+        }
+        yield {
+            s: sp.Rational(whole.get(s) or sp.Rational(211 + noise[s] % 601, 307 if number % 3 == 2 else 1009))
+            for s in symbols
+        }

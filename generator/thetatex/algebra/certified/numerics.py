@@ -98,8 +98,11 @@ def _levin(terms: list[Ball]) -> Ball:
     return top / bottom
 
 
-def _converges(terms: list[Ball]) -> bool:
-    """Extrapolation would give a value to 1 - 1 + 1 - … too."""
+def _converges(f: Function, terms: list[Ball]) -> bool:
+    """Return whether the terms tend to zero fast enough. Extrapolation would give a value to 1 - 1 + 1 - … too."""
+    far, further = f(acb(2**30 + 1)), f(acb(2**300 + 1))
+    if not (further.is_finite() and _size(further) <= _size(far) / 2):
+        return False
     fall = _size(terms[len(terms) // 2] / terms[-1])
     is_alternating = (terms[-1] / terms[-2]).real < 0
     return bool(fall > (1.05 if is_alternating else 2.2))
@@ -121,7 +124,7 @@ def infinite_sum(f: Function, start: int) -> Ball:
                 return NAN
             if len(terms) > 8 and all(_size(each) < _NEGLIGIBLE * scale for each in terms[-4:]):
                 break
-            if len(terms) == _LEVIN_TERMS[1] and _converges(terms):
+            if len(terms) == _LEVIN_TERMS[1] and _converges(f, terms):
                 rough, fine = (_levin(list(islice(terms, length))) for length in _LEVIN_TERMS)
                 if _size(rough - fine) < _ERROR * scale:
                     return _with_error(fine, scale)
@@ -131,9 +134,12 @@ def infinite_sum(f: Function, start: int) -> Ball:
         return _with_error(sum(terms, acb(0)), scale)
 
 
-def limit(f: Function, target: "Ball | int", side: int) -> Ball:
-    """`side` is 1, -1, or 0 for both. Far points of both parities keep (-1)^n from having a limit."""
-    far = [acb(2**280), acb(3**200)]
+def limit(f: Function, target: "Ball | int", side: int, is_whole: bool) -> Ball:
+    """Estimate the limit from one side (1 or -1) or from both (0), for a whole or a real variable.
+
+    Far points of both parities keep (-1)^n from having a limit, and one that is irrational does so for cos 2πx.
+    """
+    far = [acb(2**280), acb(3**200), *([] if is_whole else [acb(2**290) * acb(2).sqrt()])]
     points = (
         [target * x for x in far]
         if isinstance(target, int)

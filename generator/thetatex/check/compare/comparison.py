@@ -9,13 +9,13 @@ import sympy as sp
 from thetatex.algebra.certified import analysis
 from thetatex.algebra.polynomials.identity import vanishes
 from thetatex.algebra.polynomials.signs import branches
-from thetatex.check.findings import Place
 from thetatex.errors import UnreadableError
 from thetatex.evaluate import arithmetic, operators
 from thetatex.evaluate.kinds import Array, Operator, Value
 from thetatex.evaluate.scalars import Scalar, zero_like
 
 _OPAQUE = (sp.core.function.AppliedUndef, sp.Derivative, sp.Subs)
+Place = tuple[int, int]
 
 
 class Pair(NamedTuple):

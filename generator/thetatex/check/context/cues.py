@@ -216,6 +216,10 @@ IS_MAP = Cue(
 )
 CALLED_COMPLEX = Cue(r"complex(?: [a-z]+){0,2}", r"komplexe\w?(?: \w+)?", _JUST_BEFORE)
 IS_COMPLEX = Cue(r"(?:(?:be|is|are|being) …)?complex", r"(?:(?:ist|sind|sei|seien) …)?komplex\w*", _JUST_AFTER)
+GROUP_ELEMENTS = Cue(
+    r"elements?~(?:of|in) …(?:group|ring|algebra)\b|in (?:an?|any|every) …group\b|group elements",
+    r"elemente?~(?:eine[rs]|de[rs]|jede[rs]) …(?:gruppe|algebra)|gruppenelement",
+)
 OPERATORS = Cue(r"operator|matri[xc]|commut|grassmann|quaternion", r"matrizen|kommut|vertausch")
 INDEX = Cue(r"index|indices|rows?\b|columns?\b|th\b|integers?\b|sites?\b", r"zeile|spalte|indizes")
 DEFINING = Cue(

@@ -7,10 +7,12 @@ from functools import cached_property
 
 from thetatex.check.context import cues
 from thetatex.check.context.usage import Usage
+from thetatex.check.grading import Doubt, Feature
 from thetatex.check.guarding import Failure
 from thetatex.reader.document import HEADING, MATHS, Boundary, Document, Formula
 from thetatex.reader.formula.statements import Statement, read_statements
-from thetatex.reader.syntax.nodes import Dots, Name, Unreadable
+from thetatex.reader.syntax.nodes import Dots, Name
+from thetatex.reader.syntax.tree_compare import unread_part
 from thetatex.reader.tex.source import spell_texts
 
 _RESIDUES = re.compile(r"\\[pb]?mod\b|(?:\\[ZF]|\\(?:mathbb|Bbb|mathbf|mathds) ?\{?[ZF])\}*[_/]|GF\b")
@@ -120,32 +122,36 @@ class Passage:
         """Otherwise it may have been cut into statements at the wrong places."""
         sides = [side for statement in self.statements for side in statement.sides]
         has_fragment = len(self.statements) > 1 and not all(statement.relations for statement in self.statements)
-        return not (has_fragment or any(isinstance(side, Unreadable) for side in sides))
+        return not (has_fragment or any(side and unread_part(side) for side in sides))
 
     @property
     def _next_sentence(self) -> str:
         return self.formula.after[len(self.formula.trail) :].lstrip(".?! ").partition(". ")[0][:_NEXT_SENTENCE]
 
-    def denials(self) -> Iterator[str]:
-        """A matrix that is compared with something outside its formula needs less to pass as a counterexample."""
-        yield from self.hedges()
+    def denials(self) -> Iterator[Doubt]:
+        """Yield the doubts about a claim on something outside the formula, which may be a counterexample."""
+        yield from self._hedges()
         if cue := cues.NEGATIVE(f"{self.formula.lead[-_NEAR:]} {self.formula.trail[:_NEAR]}"):
-            yield f'the text says "{cue}", so it may be a counterexample'
+            yield Doubt(Feature.WORDING, f'the text says "{cue}", so it may be a counterexample')
 
-    def hedges(self) -> Iterator[str]:
-        """Why it may be printed although it is false."""
+    def doubts(self) -> Iterator[Doubt]:
+        """Yield the reasons for which its author may print it although it is false."""
+        yield from self._hedges()
+        yield from Feature.QUOTED.doubts("it is a hypothesis" * self.is_hypothesis)
+
+    def _hedges(self) -> Iterator[Doubt]:
         formula, following = self.formula, self._next_sentence
         rest = formula.after[len(formula.trail) :]
         if "?" in formula.trail[-1:] + rest[:1] or (not formula.trail.strip() and following.strip().endswith("?")):
-            yield "it stands in a question"
+            yield Doubt(Feature.QUOTED, "it stands in a question")
         question = formula.since[-2 * _NEAR :] + ("" if self.is_answer else formula.before)
         if self.is_offered or cues.OPTION(formula.lead) or cues.OFFERED(question):
-            yield "it may be one of several answers to choose from"
+            yield Doubt(Feature.QUOTED, "it may be one of several answers to choose from")
         nearby = f"{formula.lead} {formula.trail} {self.remarks} {following}"
         if cue := cues.FALSE_ON_PURPOSE(nearby) or cues.DENIED(formula.lead):
-            yield f'the text says "{cue}", so it may be false on purpose'
+            yield Doubt(Feature.WORDING, f'the text says "{cue}", so it may be false on purpose')
         if cue := cues.OTHER_ARITHMETIC(f"{formula.before} {formula.trail} {self.remarks}"):
-            yield f'the text says "{cue}", so the arithmetic may not be the usual one'
+            yield Doubt(Feature.WEAKER, f'the text says "{cue}", so the arithmetic may not be the usual one')
 
     @property
     def is_hypothesis(self) -> bool:

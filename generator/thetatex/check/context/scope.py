@@ -7,15 +7,15 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from thetatex.check.context.cues import Cue
 from thetatex.check.context.metric_equations import MetricEquation
 from thetatex.check.context.naming import Definition, Kind, sides_at
-from thetatex.reader.syntax.nodes import Name, Node
-
-if TYPE_CHECKING:
-    from thetatex.check.context.setting import Context
+from thetatex.check.context.passage import BLOCK, Passage
+from thetatex.check.context.usage import Usage
+from thetatex.reader.formula.statements import Statement
+from thetatex.reader.syntax.nodes import Matrix, Name, Node
 
 _FRESH = 1  # paragraphs after a definition, in which it is hardly in doubt
 _FRESH_STATEMENTS = 15  # some authors never start a paragraph
@@ -212,3 +212,57 @@ class Scope:
             return Trust.KEPT if self._is_unique(binding) and moment.frame.is_section else Trust.FADED
         is_fresh = moment.paragraph - defined.paragraph <= _FRESH and moment.time - defined.time <= _FRESH_STATEMENTS
         return Trust.FRESH if is_fresh else Trust.KEPT
+
+
+@dataclass(eq=False, slots=True)
+class Context:
+    """A statement in its setting."""
+
+    _passage: Passage
+    number: int  # of the statement in its passage
+    scope: Scope
+    moment: Moment
+    sentence: int  # the time at which its sentence began
+    previous: "Context | None" = None
+    following: "Context | None" = None
+    defined: dict[int, Binding] = field(default_factory=dict)  # by the position of the name among the sides
+    explained: dict[Name, Binding] = field(default_factory=dict)  # by a "where" that follows
+    cited: list["Context"] = field(default_factory=list)  # the statements that its sentence refers to
+
+    @property
+    def passage(self) -> Passage:
+        """The only way to another formula's text and trees, so that the trace misses nothing."""
+        self.scope.trace.sections.add(self.moment.section)
+        return self._passage
+
+    @property
+    def statement(self) -> Statement:
+        return self.passage.statements[self.number]
+
+    @property
+    def usage(self) -> Usage:
+        return self.passage.usages[self.number]
+
+    @property
+    def numbers(self) -> frozenset[Name]:
+        """The letters that its section puts where only a number can stand, and never where an operator does."""
+        return self.passage.section.numbers[(self.moment.time - self.scope.starts[self.moment.section]) // BLOCK]
+
+    def lookup(self, name: Name) -> Known | None:
+        passage = self.passage
+        if name in self.explained:
+            return Known(self.explained[name], Trust.KEPT)
+        known = self.scope.lookup(name, self.moment)
+        if known and known.binding.has_sides and known.binding.moment.time < self.sentence and passage.is_general:
+            is_worked = known.trust is Trust.FRESH and any(s and s.contains(Matrix) for s in self.statement.sides)
+            return known._replace(trust=Trust.KEPT if is_worked else Trust.FADED)
+        return known
+
+    def neighbours(self, count: int, is_forward: bool) -> list["Context"]:
+        """The statements on one side, nearest first, within the section."""
+        found, section = [self], self.passage.section.number
+        while len(found) <= count and (step := found[-1].following if is_forward else found[-1].previous):
+            if step.moment.section != section:
+                break
+            found.append(step)
+        return found[1:]

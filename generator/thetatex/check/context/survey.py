@@ -7,8 +7,7 @@ from thetatex.check.context import cues, naming
 from thetatex.check.context.frames import Frames
 from thetatex.check.context.outline import Outline, PassageOutline, StatementOutline
 from thetatex.check.context.passage import Passage, Section
-from thetatex.check.context.scope import Binding, Moment, Scope, Trace
-from thetatex.check.context.setting import Context
+from thetatex.check.context.scope import Binding, Context, Moment, Scope, Trace
 from thetatex.reader.document import Boundary
 from thetatex.reader.syntax.nodes import Name
 

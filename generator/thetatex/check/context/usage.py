@@ -6,9 +6,8 @@ from functools import cached_property
 from itertools import combinations, pairwise, takewhile
 from typing import Any
 
-from thetatex.check.resolve.jets import undotted
 from thetatex.reader.syntax import nodes
-from thetatex.reader.syntax.nodes import Applied, Letter, Matrix, Name, Node, Number, Operation
+from thetatex.reader.syntax.nodes import Applied, Letter, Matrix, Name, Node, Number, Operation, undotted
 from thetatex.reader.syntax.tree_compare import bare, factors, is_inverse, size, terms
 
 I, E, PI = Name("i"), Name("e"), Name("pi")  # noqa: E741
@@ -21,7 +20,7 @@ _INCREMENTS = {Name("Delta"), Name("delta")}
 HABITUAL_MATRICES = set("ABCDHPQSUXYZ")
 _OBSERVABLES = set("xyzpqr")
 _SPINS = ("s", "j", "S", "J", "I", "F")  # m_s may be half an integer
-_COUNTERS = {"n", "m", "k", "l", "ell", "j", "N"}
+COUNTERS = {"n", "m", "k", "l", "ell", "j", "N"}
 _ONLY_HOLDING = (nodes.Sum, nodes.Signed, nodes.Brackets, Matrix, nodes.Row)
 
 
@@ -144,6 +143,10 @@ class Usage:
         """The letters that stand as operators do: under a dagger, in a commutator, or between a bra and a ket."""
         marks = (Operation.ADJOINT, Operation.TRANSPOSE, "det", "tr")
         found = {head for node in self._all(nodes.Marked) if node.mark in marks and (head := bare(node.operand).head)}
+        turned = (node for node in self._all(nodes.Transform) if node.mark in marks and not node.contains(Matrix))
+        found |= {
+            x.name for node in turned for _, x in terms(node.operand) if isinstance(x, Letter) and x.name.base.isupper()
+        } - {Name("I")}
         inner: list[Node] = [n for n in self._all(nodes.Brackets) if n.mark != "(" and len(n.children) == 2]
         for product in self._all(nodes.Product) if self.has_kets else ():
             bras = [
@@ -229,7 +232,7 @@ class Usage:
         parts = [p.exponent for p in self._all(nodes.Power) if _names([p.base]) <= {I}]
         parts += [node for node in self.nodes if isinstance(node, nodes.Product | Applied) and PI in node.names()]
         parts += [f for f in self._all(nodes.Function) if f.mark in ("factorial", "double factorial", "binom")]
-        found = {name for name in _names(parts) if name.base in _COUNTERS and name.subscript not in _SPINS}
+        found = {name for name in _names(parts) if name.base in COUNTERS and name.subscript not in _SPINS}
         found |= {
             Name(letter)
             for a in self._all(Applied)

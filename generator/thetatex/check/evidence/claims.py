@@ -1,6 +1,6 @@
 """A claim, and what becomes of it under each reading."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import sympy as sp
@@ -42,9 +42,21 @@ class Claim:
     assumptions: Sequence[Assumption] = ()
     sources: Sequence[Node] = ()  # what it is derived from; a repair may bring in their letters
     fixed: Collection[Node] = ()  # the parts that no repair may touch
+    instances: Sequence[Sequence[Node]] = ()  # the sides with numbers for their indices, if they are judged by those
+    instantiate: Callable[[Sequence[Node]], Iterable[Sequence[Node]]] = lambda sides: [
+        sides
+    ]  # the same for other sides
+
+    @property
+    def parts(self) -> list[Node]:
+        return [node for side in self.sides for node in side.walk()]
 
     def pairs(self, reading: Reading, sides: Sequence[Node]) -> list[Pair]:
-        return self.relate(reading, list(map(reading.value, sides)))
+        return list(self.each_pair(reading, sides))
+
+    def each_pair(self, reading: Reading, sides: Sequence[Node]) -> Iterator[Pair]:
+        for trees in (sides is self.sides and self.instances) or self.instantiate(sides):
+            yield from self.relate(reading, list(map(reading.value, trees)))
 
 
 @dataclass(frozen=True)
@@ -108,7 +120,8 @@ def under(claim: Claim, attempt: Attempt, substitution: Substitution) -> Attempt
 
 def evaluated(claim: Claim) -> Iterator[Attempt]:
     """With the values, but not yet compared."""
-    return (_evaluated(claim, reading, sides) for reading, sides in claim.interpreter.readings(claim.sides))
+    trees = [tree for each in claim.instances for tree in each] or claim.sides
+    return (_evaluated(claim, reading, sides) for reading, sides in claim.interpreter.readings(trees))
 
 
 def _evaluated(claim: Claim, reading: Reading, sides: list[Side]) -> Attempt:

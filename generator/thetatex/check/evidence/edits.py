@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, islice
 from typing import NamedTuple
 
 from thetatex.reader.syntax import nodes
@@ -29,10 +29,12 @@ def text_of(node: Node) -> str:
     return " ".join(node.span.text.split())
 
 
-def edits(side: Node, everything: Sequence[Node]) -> Iterator[Edit]:
+def edits(side: Node, everything: Sequence[Node], has_indices: bool = False) -> Iterator[Edit]:
     """`everything` are all trees of the claim. No edit brings in a letter, or takes the last use of one away."""
     counts = Counter(name for tree in everything for name in tree.names())
     letters = {node.name: node for tree in everything for node in tree.walk() if isinstance(node, Letter)}
+    scripts = (script for tree in everything for node in tree.walk() for script in node.scripts if has_indices)
+    indices = {x.name: x for script in scripts for part in script.parts for x in part.walk() if isinstance(x, Letter)}
     # Under a modulus an i makes real terms orthogonal, which would mend any theorem that assumes them to be.
     bars = (node for node in side.descendants() if isinstance(node, nodes.Bars) and Name("i") not in counts)
     real = {part for node in bars for part in node.descendants()}
@@ -46,6 +48,29 @@ def edits(side: Node, everything: Sequence[Node]) -> Iterator[Edit]:
         else:
             yield from _of_structure(node, parent)
         yield from _of_presented(node, parent)
+        yield from _of_indices(node, indices) if has_indices else ()
+
+
+def _of_indices(node: Node, letters: dict[Name, Letter]) -> Iterator[Edit]:
+    """Yield the changes of one sign, number or letter in a subscript, each as an edit of the whole name."""
+    span = node.span
+    for position, script in enumerate(node.scripts):
+        for inner in (inner for part in script.parts for inner in part.walk()):
+            changes = list(_of_number(inner)) if isinstance(inner, Number) else []
+            changes += islice(_of_term(inner, Sum(span, (node,)), False), 1) if isinstance(inner, Signed) else ()
+            others = (other for name, other in letters.items() if inner.head in letters and name != inner.head)
+            changes += [Edit(inner, other, text_of(other), "", 1) for other in others]
+            for change in changes if span.editable and inner.span.source is span.source else ():
+                parts = tuple(each.replaced(inner, change.new) for each in script.parts)
+                scripts = (*node.scripts[:position], script._replace(parts=parts), *node.scripts[position + 1 :])
+                before, after = span.text[: inner.span.start - span.start], span.text[inner.span.end - span.start :]
+                latex = (
+                    before
+                    + " " * (before[-1:].isalpha() and "\\" in before[-8:].rpartition("{")[2])
+                    + change.latex
+                    + after
+                )
+                yield Edit(node, replace(node, scripts=scripts), latex, "an index", change.rank + 1)
 
 
 def _with_parents(node: Node, parent: Node | None) -> Iterator[tuple[Node, Node | None]]:

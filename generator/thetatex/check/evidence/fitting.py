@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from thetatex.check.evidence import excuses, marks, repair
+from thetatex.check.evidence import doubts, marks, repair
 from thetatex.check.evidence.claims import Attempt, Claim, attempts
 from thetatex.check.evidence.repair import Repair
 from thetatex.check.findings import Finding, unchecked
@@ -14,10 +14,10 @@ from thetatex.reader.syntax.nodes import Node
 
 
 class Trial:
-    """`statement` says what holds if the claim does."""
+    """`statement` says what holds if the claim does, and `denial` what holds if it does not."""
 
-    def __init__(self, claim: Claim, statement: str):
-        self.claim, self._statement = claim, statement
+    def __init__(self, claim: Claim, statement: str, denial: str):
+        self.claim, self._statement, self._denial = claim, statement, denial
         self.fit: Attempt | None = None
         self.misses: list[Attempt] = []
         for attempt in attempts(claim):
@@ -35,7 +35,7 @@ class Trial:
 
     def missed(self) -> Finding | None:
         is_clear = self.misses and self.misses[0].risk < Risk.HIGH and self.misses[0].differing
-        return unchecked(f"as read it is false that {self._statement}, but it is no near miss") if is_clear else None
+        return unchecked(f"as read {self._denial}, but no small edit changes that") if is_clear else None
 
     def blamed(
         self, editable: Sequence[Node] | None = None, is_telling: Callable[[Attempt, Repair], bool] = lambda *_: True
@@ -45,8 +45,8 @@ class Trial:
         for attempt in (attempt for attempt in self.misses if attempt.risk < Risk.HIGH):
             found = repair.find(replace(self.claim, is_presented=True), attempt, editable, is_telling)
             if found:
-                reason = f"it is false that {self._statement}, and changing {found.edit.what} makes it true"
+                reason = f"{self._denial}; changing {found.edit.what} mends that"
                 mark = marks.of_edit(found.edit, self.claim.sides)
-                finding = Finding(Verdict.WRONG, reason, marks=[mark], assumptions=attempt.assumptions)
-                return finding.doubted(excuses.for_any(self.claim, attempt))
+                finding = Finding(Verdict.WRONG, reason, marks=[mark], assumptions=attempt.assumptions, is_near=True)
+                return finding.doubted(doubts.about(self.claim, attempt))
         return None

@@ -7,9 +7,10 @@ from itertools import chain
 from thetatex.algebra.certified.balls import BINDERS
 from thetatex.algebra.polynomials.signs import is_sign
 from thetatex.check.compare import rounding
-from thetatex.check.evidence import excuses, marks, nearness, repair, slips
+from thetatex.check.evidence import doubts, marks, nearness, repair, slips
 from thetatex.check.evidence.claims import Attempt, Claim, attempts
 from thetatex.check.findings import Finding, counted, joined, unchecked
+from thetatex.check.grading import Doubt, Feature
 from thetatex.check.resolve.assumptions import AS_IDENTITY, BY_VALUES, GENERIC_VECTORS, KeepsValue
 from thetatex.check.resolve.commutation import ANGULAR
 from thetatex.check.results import Verdict
@@ -67,11 +68,21 @@ def _why_empty(claim: Claim, attempt: Attempt) -> str:
     is_known = bool(arrays) and GENERIC_VECTORS not in attempt.assumptions
     if attempt.symbols | {*left.names()} and not is_known and is_rearrangement(left, right):
         return "it only changes the order of letters, which says something only if they are not numbers"
+    if line := _borrowed_root(claim, attempt):
+        return f"it holds for the value of line {line}, which may belong to another problem"
     is_zero = all(pair.left == 0 == pair.right for pair in attempt.pairs)
     is_named = any(isinstance(assumption, KeepsValue) for assumption in attempt.assumptions)
     if is_zero and is_named and len(arrays) > 3 and any(not any(array.entries) for array in _named(claim, attempt)):
         return "it holds only because a matrix in it is zero"
     return ""
+
+
+def _borrowed_root(claim: Claim, attempt: Attempt) -> int | None:
+    """Return the line of a small number from another part of the text that solves it, as it may by chance."""
+    frame, values = claim.interpreter.context.moment.frame, attempt.substitution.values.values()
+    borrowed = (each.binding for each in attempt.substitution.assumptions if isinstance(each, KeepsValue))
+    is_solved = len(values) == 1 and all(value.is_Rational for value in values) and not attempt.is_rounded
+    return next((each.line for each in borrowed if is_solved and each and not frame.reaches(each.moment.frame)), None)
 
 
 def _named(claim: Claim, attempt: Attempt) -> list[Array]:
@@ -103,7 +114,7 @@ def _failed(claim: Claim, valued: Sequence[Attempt]) -> Finding:
         return _blame_numbers(claim, likeliest)
     for attempt in (attempt for attempt in valued if attempt.risk < Risk.HIGH):
         if found := slips.find(claim, attempt):
-            reasons = chain(excuses.for_any(claim, attempt), excuses.for_identities(claim, attempt))
+            reasons = doubts.about_an_identity(claim, attempt)
             return replace(found, assumptions=[*attempt.assumptions, AS_IDENTITY]).doubted(reasons)
     if claim.is_approximate:
         return unchecked("an approximation with symbols is not decided")
@@ -128,7 +139,8 @@ def _blame_numbers(claim: Claim, attempt: Attempt) -> Finding:
     reason = counted(len(differing)) if differing[0].entry else "the two sides differ"
     risky = [assumption.text for assumption in attempt.assumptions if assumption.risk is Risk.SOME]
     risky += [] if claim.interpreter.context.passage.is_read_whole else ["the parts that were not read do not matter"]
-    is_far = bool(risky) and not attempt.is_rounded and not nearness.is_near(attempt.pairs, differing)
+    is_near = nearness.is_near(attempt.pairs, differing)
+    is_far = bool(risky) and not attempt.is_rounded and not is_near
     # Some edit mends most single numbers, which therefore says nothing about a name that may have been reused.
     is_telling = len(attempt.pairs) > 1 or not any(isinstance(a, KeepsValue) for a in attempt.assumptions)
     if (
@@ -136,7 +148,7 @@ def _blame_numbers(claim: Claim, attempt: Attempt) -> Finding:
         and (is_far or found[0].value or is_decimal != attempt.is_rounded)
         and (mended := repair.find(claim, attempt))
     ):
-        found, is_far = [marks.of_edit(mended.edit, claim.sides)], False
-    far = [f"it is no near miss, and that assumes that {joined(risky)}"] if is_far else []
-    finding = Finding(Verdict.WRONG, reason, marks=found, assumptions=attempt.assumptions)
-    return finding.doubted(chain(excuses.for_any(claim, attempt), excuses.for_numbers(claim, attempt), far))
+        found, is_far, is_near = [marks.of_edit(mended.edit, claim.sides)], False, True
+    far = [Doubt(Feature.GUESS, f"it is no near miss, and that assumes that {joined(risky)}")] if is_far else []
+    finding = Finding(Verdict.WRONG, reason, marks=found, assumptions=attempt.assumptions, is_near=is_near)
+    return finding.doubted(chain(doubts.about_numbers(claim, attempt), far))

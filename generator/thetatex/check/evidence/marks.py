@@ -9,16 +9,25 @@ from sympy.core.function import AppliedUndef
 from thetatex.algebra.certified.balls import BINDERS, ball
 from thetatex.algebra.polynomials.factoring import tidy
 from thetatex.algebra.polynomials.signs import is_sign
-from thetatex.check.compare.comparison import Pair, atomised
+from thetatex.check.compare.comparison import Pair, Place, atomised
 from thetatex.check.evidence.edits import Edit
-from thetatex.check.findings import Mark, Place, shortened
+from thetatex.check.findings import Mark, shortened
 from thetatex.errors import InputError
 from thetatex.reader import vocabulary
+from thetatex.reader.packages.table import commands
 from thetatex.reader.syntax.nodes import Matrix, Node
 from thetatex.reader.syntax.tree_compare import is_literal
 from thetatex.typeset.printer import Printer
 
 _MOST_MARKS = 12
+_IN_NAMES = {
+    *vocabulary.LETTERS,
+    *vocabulary.ACCENTS,
+    *vocabulary.FONTS,
+    *commands("mathrm overline bar partial pm mp"),
+}
+_IN_NAMES |= commands("uparrow downarrow dagger prime perp parallel infty rangle int sum lim max min det")
+_COMMAND = re.compile("|".join([*sorted((name[1:] for name in _IN_NAMES), key=lambda x: (-len(x), x)), "."]))
 _LONGEST_CONDITION = 40  # operations; a longer one tells the reader nothing, and takes long to print
 
 
@@ -37,7 +46,15 @@ class _Printer(Printer):
 def as_latex(name: str) -> str:
     name = re.sub(r"([Dd]elta)\{(\w+)\}", r"\1 \2", name.replace("**", "^").replace("*", " ").replace(">", " rangle"))
     name = re.sub(r"_([A-Za-z0-9]{2,})", r"_{\1}", re.sub(r"\^(\([^()]*\))", r"^{\1}", name))
-    return re.sub(r"[A-Za-z]{2,}", lambda word: "\\" * vocabulary.is_standard("\\" + word[0]) + word[0], name)
+    return re.sub(r"[A-Za-z]{2,}", lambda word: _with_commands(word[0]), name)
+
+
+def _with_commands(word: str) -> str:
+    """Put back the backslashes that a name has lost, as in `munu` and `overlinez`. A word stays a word."""
+    parts = _COMMAND.findall(word)
+    count = sum(len(part) > 1 for part in parts)
+    is_spelled = count and len(parts) <= 2 * count and (len(parts) == count or max(map(len, parts)) > 2)
+    return "".join(f"\\{part} " if part[1:] else part for part in parts).rstrip() if is_spelled else word
 
 
 def latex(expression: sp.Expr, longest_tidied: int = 400) -> str:

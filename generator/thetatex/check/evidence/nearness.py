@@ -48,6 +48,15 @@ def is_in_other_units(pair: Pair) -> bool:
     return bool(left and right) and abs(log10(left / right)) > 1.3
 
 
+def is_rounded_to_a_whole_number(pair: Pair) -> bool:
+    """Return whether the right side is the left one, rounded or cut to at least two figures."""
+    if pair.left.is_Integer or not (pair.right.is_Integer and abs(pair.right) > 9):
+        return False
+    digits = str(abs(pair.right))
+    unit = 10 ** (len(digits) - max(2, len(digits.rstrip("0"))))
+    return bool(abs(ball(pair.difference)) < unit)
+
+
 def is_same_magnitude(pair: Pair) -> bool:
     """A factor of ten is already a slip in the exponent."""
     return 0.101 < abs(complex(ball(pair.left / pair.right))) < 9.9

@@ -17,12 +17,12 @@ from thetatex.check.evidence import domains
 from thetatex.check.evidence.claims import Attempt, Claim
 from thetatex.check.evidence.edits import PRESENTED, Edit, edits
 from thetatex.check.resolve.assumptions import Commute
-from thetatex.check.resolve.qubits import pauli_of
 from thetatex.check.resolve.reading import Reading
 from thetatex.errors import LimitError, UnreadableError
 from thetatex.evaluate.assumptions import Assumption
 from thetatex.evaluate.evaluator import Evaluator, Option
 from thetatex.evaluate.kinds import Array, Value
+from thetatex.evaluate.pauli import pauli_of
 from thetatex.evaluate.scalars import Scalar
 from thetatex.reader.syntax import nodes
 from thetatex.reader.syntax.nodes import Node
@@ -100,9 +100,9 @@ class Probe(Reading):
         try:
             with flint.ctx.workprec(_BITS):
                 if claim.is_symbolic:
-                    differences = (self.lifted(pair.difference) for pair in claim.pairs(self._exact, sides))
+                    differences = (self.lifted(pair.difference) for pair in claim.each_pair(self._exact, sides))
                 else:
-                    differences = (pair.difference for pair in claim.pairs(self, sides))
+                    differences = (pair.difference for pair in claim.each_pair(self, sides))
                 return all(map(_is_zero, differences))
         except (UnreadableError, LimitError, ZeroDivisionError):
             return False
@@ -123,7 +123,9 @@ def find(
     if all(probe.agrees(claim, claim.sides) for probe in probes) or _holds_if_negative(claim, attempt):
         return None  # it holds for the values that the text may have in mind
     trees = [*claim.sides, *claim.sources]
-    candidates = [edit for side in (editable or claim.sides)[::-1] for edit in edits(side, trees)]
+    candidates = [
+        edit for side in (editable or claim.sides)[::-1] for edit in edits(side, trees, bool(claim.instances))
+    ]
     highest = PRESENTED if claim.is_presented else PRESENTED - 1 if _admits_bold_edits(claim, attempt) else 1
     candidates = _affordable(claim, attempt, [e for e in candidates if e.rank <= highest and e.old not in claim.fixed])
     for _, equally_likely in groupby(sorted(candidates[:_MOST_EDITS], key=_rank), _rank):

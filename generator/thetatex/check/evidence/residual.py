@@ -7,8 +7,7 @@ import sympy as sp
 
 from thetatex.algebra.polynomials.factoring import tidy
 from thetatex.algebra.polynomials.identity import equal
-from thetatex.check.compare.comparison import failing, pairs_of
-from thetatex.check.findings import Place
+from thetatex.check.compare.comparison import Place, failing, pairs_of
 from thetatex.evaluate.kinds import Array
 
 Entries = dict[Place, sp.Expr]  # counted from 0

@@ -39,9 +39,11 @@ def find(claim: Claim, attempt: Attempt) -> Finding | None:
     if total <= _LARGEST_SEARCHED and (claim.is_presented or (is_large and _may_be_identity(claim, attempt))):
         if found := repair.find(claim, attempt):
             reason = f"the two sides differ, and changing {found.edit.what} makes them equal"
-            return Finding(Verdict.WRONG, reason, marks=[marks.of_edit(found.edit, claim.sides)])
+            return Finding(Verdict.WRONG, reason, marks=[marks.of_edit(found.edit, claim.sides)], is_near=True)
         if mark := _missing_term(claim, attempt):
-            return Finding(Verdict.WRONG, "the two sides differ, and one more term makes them equal", marks=[mark])
+            return Finding(
+                Verdict.WRONG, "the two sides differ, and one more term makes them equal", marks=[mark], is_near=True
+            )
     if impossible := _impossible(claim, attempt, total):
         reason = counted(len(impossible)) if impossible[0].entry else "the two sides differ for all values"
         return Finding(Verdict.WRONG, reason, marks=marks.of_pairs(impossible, claim.sides))
@@ -76,7 +78,7 @@ def _expands_a_determinant(claim: Claim, attempt: Attempt) -> bool:
 def _distributes(claim: Claim, attempt: Attempt) -> bool:
     """As in (B + C)A = BA + CA, and in taking an entry of a sum."""
     parts = [node for side in claim.sides for node in side.walk()]
-    has_entry = any(isinstance(n, nodes.Entry) and isinstance(n.children[0], nodes.Sum) for n in parts)
+    has_entry = any(isinstance(n, nodes.Component) and isinstance(n.children[0], nodes.Sum) for n in parts)
     has_sum = any(isinstance(n, nodes.Brackets) and isinstance(n.operand, nodes.Sum) for n in parts)
     is_same = set(claim.sides[0].names()) == set(claim.sides[1].names())
     is_display = claim.interpreter.context.passage.formula.display

@@ -6,7 +6,7 @@ import sympy as sp
 
 from thetatex.algebra.polynomials.signs import is_sign
 from thetatex.check.context import cues
-from thetatex.check.context.setting import Context
+from thetatex.check.context.scope import Context
 from thetatex.check.evidence.definitions import substitutions
 from thetatex.check.resolve.assumptions import risk_of
 from thetatex.check.resolve.interpreter import Interpreter

@@ -33,7 +33,7 @@ def _has_the_columns(A: sp.MatrixBase, expected: sp.MatrixBase, H: sp.MatrixBase
 
 
 def _solves(A: sp.MatrixBase, _: sp.MatrixBase, H: sp.MatrixBase, is_zero: _IsZero) -> bool | None:
-    """It need not be positive, so this can excuse it but not confirm it."""
+    """It need not be positive, so this can spare it the blame, but not confirm it."""
     return None if is_zero(A) is False and is_zero((H.H * A - A * H).col_join(A - A.H)) is not False else False
 
 
@@ -62,8 +62,8 @@ _FREEDOMS: dict[str, tuple[_Test, str]] = {
 }
 
 
-def excuse(printed: PrintedMatrix, call: Call, grid: Grid) -> Finding | None:
-    """For a printed matrix that differs from the catalogue's."""
+def in_another_form(printed: PrintedMatrix, call: Call, grid: Grid) -> Finding | None:
+    """Return a finding if a printed matrix differs from the catalogue's only as the object allows."""
     if call.name not in _FREEDOMS or printed.size != grid.size or printed.unreadable or grid.cut:
         return None
     (test, reason), model = _FREEDOMS[call.name], printed.model

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from thetatex.check.findings import Finding, Place, counted, unchecked
+from thetatex.check.compare.comparison import Place
+from thetatex.check.findings import Finding, counted, unchecked
 from thetatex.check.matching.printed import PrintedMatrix
 from thetatex.check.resolve.model_reading import as_printed
 from thetatex.check.results import Verdict
@@ -50,7 +51,15 @@ class Match:
             return Finding(Verdict.VERIFIED, "every entry agrees with the model", subject, generated=generated)
         marks = [printed.mark(place, self.expected[place[0]][place[1]], self.offset) for place in differing]
         marks = marks if is_fix else [mark._replace(is_fix=False) for mark in marks]
-        return Finding(Verdict.WRONG, counted(len(marks)), subject, marks, generated).doubted(printed.doubts(differing))
+        return Finding(
+            Verdict.WRONG,
+            counted(len(marks)),
+            subject,
+            marks,
+            generated,
+            doubts=printed.doubts(differing),
+            is_near=self.is_near,
+        )
 
 
 def matches(printed: PrintedMatrix, grids: Iterable[tuple[Call, Grid]]) -> list[Match]:

@@ -7,9 +7,10 @@ import sympy as sp
 
 from thetatex.algebra.polynomials.factoring import tidy
 from thetatex.check.compare import rounding
-from thetatex.check.compare.comparison import Pair
+from thetatex.check.compare.comparison import Pair, Place
 from thetatex.check.context.written_model import WrittenModel
-from thetatex.check.findings import Mark, Place
+from thetatex.check.findings import Mark
+from thetatex.check.grading import Doubt, Feature
 from thetatex.check.resolve.model_reading import ModelReading
 from thetatex.check.resolve.reading import Choices, Reading, Readings
 from thetatex.errors import UnreadableError
@@ -61,9 +62,9 @@ class PrintedMatrix:
             self.unreadable[i, k] = error.cause
             return sp.Dummy()
 
-    def doubts(self, places: Iterable[Place] | None = None) -> list[str]:
+    def doubts(self, places: Iterable[Place] | None = None) -> list[Doubt]:
         cells = [self.node] if places is None else [self.cells[i][k] for i, k in places]
-        return [node.doubt for cell in cells for node in cell.walk()]
+        return Feature.LAYOUT.doubts(*(node.doubt for cell in cells for node in cell.walk()))
 
     @property
     def is_plain(self) -> bool:

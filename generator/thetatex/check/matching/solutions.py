@@ -6,6 +6,7 @@ from thetatex.algebra.polynomials.factoring import tidy
 from thetatex.check.compare import rounding
 from thetatex.check.evidence import marks, residual
 from thetatex.check.findings import Finding, unchecked
+from thetatex.check.grading import Feature
 from thetatex.check.matching import candidates
 from thetatex.check.matching.printed import PrintedMatrix
 from thetatex.check.results import Verdict
@@ -66,18 +67,18 @@ def failure(printed: PrintedMatrix, call: Call, H: sp.MatrixBase) -> Finding:
         return unchecked("its residual could not be decided")
     if not R:
         finding = Finding(Verdict.WRONG, "it is zero" if theta.is_zero_matrix else "it is not Hermitian", subject)
-        return finding.doubted(["its letters may be complex"] if printed.foreign else [])
+        return finding.doubted(Feature.GUESS.doubts("its letters may be complex" * bool(printed.foreign)))
     is_ansatz = len(printed.foreign) > candidates.dimension(printed.model, call.arguments[0])
     repairs = [] if is_ansatz else residual.repairs(H, theta, R, may_blame_H=False)
     if len(repairs) == 1:
         found = [printed.mark(place, value) for place, value in repairs[0].entries.items()]
-        finding = Finding(Verdict.WRONG, "one entry keeps it from solving the metric equation", subject, found)
+        finding = Finding(
+            Verdict.WRONG, "one entry keeps it from solving the metric equation", subject, found, is_near=True
+        )
         return finding.doubted(printed.doubts())
     if is_ansatz or (printed.foreign and all(x is None or x.is_Atom for row in printed.values for x in row)):
         return Finding(Verdict.CONDITIONAL, marks.condition(list(R.values())), subject)
     is_unrelated = printed.foreign and H.free_symbols and not H.free_symbols & theta.free_symbols
-    doubts = [
-        "its decimals may have been rounded" if rounding.decimals_in(printed.node) else "",
-        "it is written in symbols that the model does not have" if is_unrelated else "",
-    ]
+    doubts = Feature.WEAKER.doubts("its decimals may have been rounded" * bool(rounding.decimals_in(printed.node)))
+    doubts += Feature.GUESS.doubts("it is written in symbols that the model does not have" * bool(is_unrelated))
     return Finding(Verdict.WRONG, "it does not solve the metric equation", subject).doubted(printed.doubts() + doubts)

@@ -8,9 +8,10 @@ import sympy as sp
 from thetatex.algebra.polynomials.identity import sign
 from thetatex.check.compare import comparison, rounding
 from thetatex.check.compare.comparison import Pair
-from thetatex.check.context.setting import Context
+from thetatex.check.context.scope import Context
 from thetatex.check.context.written_model import WrittenModel
 from thetatex.check.evidence import marks
+from thetatex.check.evidence.doubts.reading import of_assumptions
 from thetatex.check.findings import Finding, counted, unchecked
 from thetatex.check.link import SectionState
 from thetatex.check.resolve.assumptions import KeepsValue, risk_of
@@ -139,7 +140,7 @@ def _compared(reading: Reading, side: Node, shape: Shape, subject: str, assumpti
     reason = counted(len(differing)) if shape.is_matrix else "it differs from what the directive says"
     spell = marks.decimal(6) if rounding.decimals_in(side) else marks.latex
     finding = Finding(Verdict.WRONG, reason, subject, marks.of_pairs(differing, [side, side], spell), None, assumptions)
-    return finding.doubted(f"that assumes that {each.text}" for each in assumptions if each.risk >= Risk.HIGH)
+    return finding.doubted(of_assumptions(assumptions))
 
 
 def _of_range(reading: ModelReading, model: WrittenModel, context: Context, shape: Intervals, subject: str) -> Finding:

@@ -60,6 +60,7 @@ def _entry(entry: ReportEntry, notebook: Notebook) -> ReportEntry:
         reason=_reworded(old.reason, notebook),
         differences=tuple(_difference(difference, notebook) for difference in old.differences),
         assumptions=tuple(_reworded(assumption, notebook) for assumption in old.assumptions),
+        doubts=tuple(_reworded(doubt, notebook) for doubt in old.doubts),
         cell=place.cell,
         cell_line=place.cell_line,
     )

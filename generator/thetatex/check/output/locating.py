@@ -2,7 +2,9 @@
 
 import re
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
 
 from thetatex import files
 from thetatex.check.checker import Checked
@@ -10,27 +12,48 @@ from thetatex.check.findings import Mark, shortened
 from thetatex.check.results import Difference, Edit, Excerpt, ReportEntry, Result
 from thetatex.reader.document import MATHS, Formula
 from thetatex.reader.formula.spelling import spelled
+from thetatex.reader.syntax.nodes import Named, Node
 from thetatex.reader.tex.source import Source, Span
 
 _SENTENCE = 240  # characters on either side
+_MARKED_UP = re.compile(r"[a-z]\{|[_(]\w{4}|_[a-z]{2}")
 _INVISIBLE = re.compile(r"(?:[\s{]|\\(?:it|rm|left)\b)*")
 
 
 def entry_of(checked: Checked, with_formula: bool) -> ReportEntry:
-    formula, finding, code, link, is_late = checked
+    formula, found, code, link, is_late, trees, _ = checked
+    finding, level, spell = found.graded(), found.level, partial(_as_typed, trees)
     located = [_locate(mark) for mark in finding.marks]
-    differences = tuple(difference for difference, _ in located)
-    assumptions = tuple(dict.fromkeys(a.text for a in finding.assumptions if a.text and not a.is_doubt))
+    differences, withheld = tuple(difference for difference, _ in located), tuple[Difference, ...]()
+    assumptions = tuple(dict.fromkeys(spell(a.text) for a in finding.assumptions if a.text and not a.is_doubt))
+    if finding.doubts and level is None:
+        finding, located, differences, withheld, assumptions = replace(finding, marks=()), [], (), differences, ()
     place = formula.span.source.name, *formula.lines
-    result = Result(*place, finding.verdict, finding.subject, finding.reason, differences, code, link, assumptions)
-    edits = tuple(edit for mark in finding.marks if mark.is_fix and (edit := edit_of(mark.node.span, mark.expected)))
+    said = finding.verdict, finding.subject and spell(finding.subject), spell(finding.reason)
+    doubts = tuple(spell(doubt.text) for doubt in finding.doubts)
+    result = Result(*place, *said, differences, code, link, assumptions, level=level, doubts=doubts)
+    mendable = (mark for mark in finding.marks if mark.is_fix and not finding.doubts)
+    edits = tuple(edit for mark in mendable if (edit := edit_of(mark.node.span, mark.expected)))
     latex = spelled(formula, [mark.node.span for mark in finding.marks]) if with_formula else ""
     start = _excerpt(formula.span.source, formula.span.start, formula.span.end)
     sentence = _sentence(formula) if with_formula else ("", "")
     excerpts = tuple(excerpt for _, excerpt in located)
     typed = sys.intern(formula.span.text)  # one copy for all links of a chain
     end_column = formula.span.source.position(max(formula.span.start, formula.span.end - 1))[1] + 1
-    return ReportEntry(result, start, excerpts, edits, latex, sentence, formula.display, typed, end_column, is_late)
+    return ReportEntry(
+        result, start, excerpts, edits, latex, sentence, formula.display, typed, end_column, is_late, withheld
+    )
+
+
+def _as_typed(trees: Sequence[Node], message: str) -> str:
+    """Return the message with each name as its author typed it, where the checker's own spelling is no LaTeX."""
+    if not _MARKED_UP.search(message):
+        return message
+    named = (node for tree in trees for node in tree.walk() if isinstance(node, Named))
+    typed = {str(node.name): " ".join(node.span.text.split()) for node in named if _MARKED_UP.search(str(node.name))}
+    names = "|".join(map(re.escape, sorted(typed, key=len, reverse=True)))
+    spelled_out = {name: text for name, text in typed.items() if "\\" in text}
+    return re.sub(rf"(?<![\w\\{{])(?:{names})(?!\w)", lambda match: spelled_out.get(match[0], match[0]), message)
 
 
 def _sentence(formula: Formula) -> tuple[str, str]:

@@ -1,6 +1,7 @@
 """A report as one self-contained HTML page, with the formulas in MathML."""
 
 import html
+from collections import Counter
 from itertools import groupby
 from xml.etree.ElementTree import Element
 
@@ -18,6 +19,7 @@ _TAGS = {
     "munder", "munderover", "mtable", "mtr", "mtd", "mstyle",
 }  # fmt: skip
 _ATTRIBUTES = {"display", "mathvariant", "stretchy", "fence", "form", "accent", "width", "linethickness", "columnalign"}
+_LABELS = [Verdict.WRONG, "possible misprint", *list(Verdict)[1:]]
 
 
 def _markup(element: Element) -> Markup:
@@ -39,9 +41,8 @@ def mathml(latex: str, display: str = "inline") -> Markup:
 
 def _card(entries: list[ReportEntry]) -> dict[str, object]:
     marked = max(entries, key=lambda entry: len(entry.result.differences))
-    is_wrong = any(entry.result.verdict is Verdict.WRONG for entry in entries)
     return {
-        "is_wrong": is_wrong,
+        "rank": min(_LABELS.index(entry.result.label) for entry in entries),
         "first": entries[0],
         "before": entries[0].sentence[0],
         "after": entries[0].sentence[1],
@@ -58,14 +59,15 @@ def as_html(report: Report) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters["mathml"] = mathml
+    environment.filters |= {"mathml": mathml, "first_word": lambda label: label.split()[0]}
+    counts = Counter(result.label for result in report.results)
     formulas = groupby(report.entries, lambda e: (e.result.file, e.result.line, e.start, e.result.differences))
     return environment.get_template("report.html.j2").render(
         report=report,
         summary=summary(report),
         coverage=coverage(report),
-        verdicts=list(Verdict),
-        # The page opens on the gravest kind that it has.
-        opened=next((verdict for verdict in Verdict if report.counts[verdict]), None),
+        counts={label: counts[label] for label in _LABELS},
+        # The page opens on the findings, or else on the gravest kind that it has.
+        opened=[label for label in _LABELS[:2] if counts[label]] or [label for label in _LABELS if counts[label]][:1],
         cards=[_card(list(entries)) for _, entries in formulas],
     )

@@ -9,16 +9,22 @@ import click
 from thetatex.check.results import Difference, Excerpt, Report, ReportEntry, Result, Verdict
 from thetatex.errors import printable
 
-_COLOURS = {Verdict.WRONG: "red", Verdict.CONDITIONAL: "yellow", Verdict.VERIFIED: "green"}
+_COLOURS: dict[str, str] = {
+    "possible misprint": "yellow",
+    Verdict.WRONG: "red",
+    Verdict.CONDITIONAL: "yellow",
+    Verdict.VERIFIED: "green",
+}
 
 
 def summary(report: Report) -> str:
     counts, entries = report.counts, [*report.entries, *report.hidden]
     line = ", ".join(f"{counts[verdict]} {verdict}" for verdict in Verdict)
-    if not any(entry.result.verdict in (Verdict.WRONG, Verdict.CONDITIONAL, Verdict.VERIFIED) for entry in entries):
+    if not any(e.result.level or e.result.verdict in (Verdict.CONDITIONAL, Verdict.VERIFIED) for e in entries):
         why = "no formula could be decided" if entries else "no equation was found"
         return f"nothing could be checked: {why}" + f" ({line})" * bool(entries)
-    return line
+    count = report.possible_misprints
+    return line + f"; {count} possible misprint{'s' * (count > 1)} among the unchecked" * bool(count)
 
 
 def coverage(report: Report) -> str:
@@ -34,6 +40,10 @@ def values(difference: Difference) -> str:
     return f"{_place(difference)}printed {difference.printed or 'a blank'}, expected {difference.expected or 'a blank'}"
 
 
+def doubts(result: Result) -> list[str]:
+    return [f"doubt: {doubt}" for doubt in result.doubts if result.level]
+
+
 def headline(entry: ReportEntry) -> str:
     result = entry.result
     place = result.differences[0] if result.differences else result
@@ -47,21 +57,21 @@ def _shown(line: int, excerpt: Excerpt, colour: str | None) -> list[str]:
 
 
 def as_text(report: Report, shown: set[Verdict]) -> str:
-    """Results with the verdicts in `shown` are listed. So is a conditional one that names an entry."""
+    """List the results with the verdicts in `shown`, the possible misprints, and whatever names an entry."""
     lines = []
     for entry in report.entries:
         result = entry.result
         if not entry.is_listed(shown):
             continue
-        colour, first = _COLOURS.get(result.verdict), result.differences[0] if result.differences else None
+        colour, first = _COLOURS.get(result.label), result.differences[0] if result.differences else None
         place = (
             f"{first.file}:{first.line}:{first.column}"
             if first
             else f"{result.file}:{result.line}:{entry.start.source_column}"
         )
-        verdict = click.style(result.verdict, fg=colour, bold=True)
+        verdict = click.style(result.label, fg=colour, bold=True)
         lines.append(f"{printable(place)}: {verdict}: {printable(headline(entry))} [{result.code}]")
-        if result.verdict is Verdict.WRONG and not first:
+        if result.level and not first:
             lines += _shown(result.cell_line or result.line, entry.start, colour)
         located = zip(result.differences, entry.excerpts)
         for (line, excerpt), group in groupby(located, lambda pair: (pair[0].cell_line or pair[0].line, pair[1])):
@@ -69,6 +79,7 @@ def as_text(report: Report, shown: set[Verdict]) -> str:
             lines += [f"{'':>6} = {printable(values(difference))}" for difference, _ in group]
         if result.assumptions:
             lines.append(f"{'':>6} = assumed: {printable('; '.join(result.assumptions))}")
+        lines += [f"{'':>6} = {printable(doubt)}" for doubt in doubts(result)]
     lines += [f"note: {printable(note)}" for note in report.notes]
     lines += filter(None, [coverage(report)])
     counts = report.counts
@@ -105,22 +116,12 @@ def as_github(report: Report, shown: set[Verdict]) -> str:
     ]
     for entry in report.entries:
         result = entry.result
-        level = {Verdict.WRONG: "error", Verdict.CONDITIONAL: "warning"}.get(result.verdict, "notice")
-        for d in result.differences:
+        level = result.level or ("warning" if result.verdict is Verdict.CONDITIONAL else "notice")
+        places = [(d.file, f"line={d.line},col={d.column}", [values(d)]) for d in result.differences]
+        whole = result.file, f"line={result.line},endLine={result.end_line}", list[str]()
+        for file, place, more in (places or [whole]) if entry.is_listed(shown) else ():
             lines.append(
-                annotation(
-                    level, result.verdict, d.file, f"line={d.line},col={d.column}", f"{headline(entry)}; {values(d)}"
-                )
-            )
-        if result.verdict in shown and not result.differences:
-            lines.append(
-                annotation(
-                    level,
-                    result.verdict,
-                    result.file,
-                    f"line={result.line},endLine={result.end_line}",
-                    headline(entry),
-                )
+                annotation(level, result.label, file, place, "; ".join([headline(entry), *more, *doubts(result)]))
             )
     lines += [f"::notice title=thetatex%3A skipped::{escaped(note)}" for note in report.notes]
     return "\n".join([*lines, *filter(None, [coverage(report)]), summary(report)])

@@ -8,7 +8,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 from thetatex.check.guarding import FAULT, LIMIT, UNREAD
-from thetatex.check.output.reports import headline, values
+from thetatex.check.output.reports import doubts, headline, values
 from thetatex.check.results import Report, ReportEntry, Verdict
 from thetatex.check.rules import rules
 from thetatex.errors import ThetatexError
@@ -95,12 +95,12 @@ def _result(entry: ReportEntry, codes: list[str], occurrence: int) -> Json:
         "ruleId": result.code,
         "ruleIndex": codes.index(result.code),
         "kind": kind,
-        "level": level,
-        "message": _message("; ".join([headline(entry), *map(values, result.differences), *assumed])),
+        "level": result.level or level,
+        "message": _message("; ".join([headline(entry), *map(values, result.differences), *assumed, *doubts(result)])),
         "locations": marks[:1] or [whole],
         "relatedLocations": marks[1:],
         "partialFingerprints": {"thetatexFormula/v1": f"{entry.fingerprint}:{occurrence}"},
-        "properties": {"verdict": result.verdict},
+        "properties": {"verdict": result.verdict} | ({"doubts": result.doubts} if result.doubts else {}),
     }
 
 

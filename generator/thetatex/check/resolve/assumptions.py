@@ -1,12 +1,17 @@
 """What the checker may assume about the letters of a formula."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass, field
 
+from thetatex.check.context.scope import Binding
 from thetatex.evaluate.assumptions import Assumption, Risk
 
 
+@dataclass(frozen=True)
 class KeepsValue(Assumption):
     """A name still has the value that it was given."""
+
+    binding: Binding | None = field(default=None, compare=False)
 
 
 class NewLetter(Assumption):

@@ -6,34 +6,32 @@ renamed. That is all that linearity says of it, so it may only be added and mult
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import cached_property, lru_cache, reduce
-from typing import TYPE_CHECKING
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from thetatex.algebra.certified.balls import BINDERS
+from thetatex.check.context.usage import COUNTERS, I
 from thetatex.check.resolve import jets
 from thetatex.check.resolve.defined import definition
 from thetatex.check.resolve.document_notation import DocumentNotation
+from thetatex.check.resolve.interpreter import Interpreter
 from thetatex.check.resolve.reading import Choices
 from thetatex.errors import UnreadableError
-from thetatex.evaluate import arithmetic, operators
+from thetatex.evaluate import arithmetic, indices, operators, scalars
 from thetatex.evaluate.assumptions import Convention, Misreading, Risk
 from thetatex.evaluate.kinds import Operator, Quantity, Value
 from thetatex.reader.syntax import nodes
-from thetatex.reader.syntax.nodes import Name, Node
+from thetatex.reader.syntax.nodes import Name, Node, undotted
 from thetatex.reader.syntax.tree_compare import bare
-
-if TYPE_CHECKING:
-    from thetatex.check.resolve.interpreter import Interpreter
 
 BOUND = "\u200b"  # ends the name of a bound letter, and prints nothing
 _MOST_TERMS = 60
 _INDICES = {"i", "j", "k", "l", "a", "b", "mu", "nu", "alpha", "beta"}
 _INFINITE = (sp.oo, -sp.oo, sp.zoo, sp.nan)
 _SIGNS = {nodes.Integral: "int", nodes.Summation: "sum", nodes.Limit: "lim"}
+_ONE_INDEX, _TWO_INDICES = (Convention(f"a subscript such as 2n is {each}") for each in ("one index", "two indices"))
 _COMPUTED, _FORMAL = Convention("", Risk.NONE), Convention("its integrals, sums and limits converge")
 
 
@@ -47,7 +45,7 @@ def marker(node: nodes.Calculus, ends: Sequence[sp.Expr] = ()) -> sp.Symbol:
 
 
 def _carries(text: str, variable: Name) -> bool:
-    """Whether a name has the variable in its subscript or its label."""
+    """Return whether the symbol of this name may have the variable in its subscript or its label."""
     scripts = text if text[:1] in "|<" else "".join(re.split(r"[_^]", text, maxsplit=1)[1:])
     return variable.letter in scripts
 
@@ -59,7 +57,7 @@ def _is_index(variable: Name, names: set[Name]) -> bool:
 
 
 class CalculusReading(DocumentNotation):
-    def __init__(self, interpreter: "Interpreter", choices: Choices):
+    def __init__(self, interpreter: Interpreter, choices: Choices):
         super().__init__(interpreter, choices)
         self.variables: set[Name] = set()  # of the signs that enclose the node in hand
 
@@ -83,7 +81,7 @@ class CalculusReading(DocumentNotation):
         """How the statement prints some derivatives: ẏ for that of y by t, and y' for that by the only variable."""
         variables, found = {str(name) for name in self.usage.dependent}, {}
         for name in self.usage.names:
-            base, dots = jets.undotted(name)
+            base, dots = undotted(name)
             if dots:
                 found[jets.joined(str(base), ["t"] * dots)] = str(name)
             elif name.primes and len(variables) == 1 and str(base := name._replace(primes=0)) not in variables:
@@ -92,7 +90,8 @@ class CalculusReading(DocumentNotation):
 
     def _jet(self, text: str, variable: Name, dependent: set[str]) -> str | None:
         variables, base = jets.split(next((full for full, short in self._spellings.items() if short == text), text))
-        if not ({base, text} & dependent or (variables and str(variable) in variables)):
+        is_rate = variable == Name("t") and "dot{" in text
+        if not ({base, text} & dependent or is_rate or (variables and str(variable) in variables)):
             return None
         full = jets.joined(base, [*variables, str(variable)])
         return self._spellings.get(full, full)
@@ -203,13 +202,23 @@ class CalculusReading(DocumentNotation):
         """One for each value of the index, if they are few."""
         if not (ends and all(end.is_Integer for end in ends) and 0 <= ends[1] - ends[0] < _MOST_TERMS):
             return []
-        return [self.value(at_index(node.operand, node.variables[0], n)) for n in range(ends[0], ends[1] + 1)]
+        (index,), are_separate = node.variables, False
+        if indices.has_multiples(node.operand):
+            are_separate = self.choose("multiples", [_ONE_INDEX, _TWO_INDICES]) is _TWO_INDICES
+        phases = (x.exponent for x in node.operand.walk() if isinstance(x, nodes.Power) and x.base.is_letter("e"))
+        if index == I and any(I in phase.names() and len(phase.names()) > 1 for phase in phases):
+            self.assume(Convention("each i in the sum is its index", Risk.HIGH))
+        return [self.value(indices.bound(node.operand, {index: n}, are_separate)) for n in range(ends[0], ends[1] + 1)]
 
     def visit_Limit(self, node: nodes.Limit) -> Value:
         ends, x = [self._end(node.limits[0])], bound(node.variables[0])
         if node.variables[0] not in node.operand.names() and isinstance(bare(node.operand), nodes.Named):
             return Quantity(sp.Symbol(f"({marker(node, ends)} {node.operand.names()[0]})"))
-        return self._computed(node, ends, lambda body: sp.Limit(body, x, ends[0], node.mark or "+-"))
+        counts = ends[0].is_infinite and node.variables[0].base in COUNTERS | {"M"}
+        own = sp.Symbol(x.name, integer=True) if counts else x
+        return self._computed(
+            node, ends, lambda body: sp.Limit(body.xreplace({x: own}), own, ends[0], node.mark or "+-")
+        )
 
     def visit_Evaluated(self, node: nodes.Evaluated) -> Value:
         value, ends = self._body(node, node.variables), list(map(self._end, node.limits))
@@ -234,31 +243,7 @@ def _integrated(body: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.
 
 
 def _at(expression: sp.Expr, x: sp.Symbol, end: sp.Expr) -> sp.Expr:
-    is_plain = end not in _INFINITE and not (value := expression.xreplace({x: end})).has(*_INFINITE)
+    roots = (p for p in expression.atoms(sp.Pow) if p.exp.is_Rational and p.exp.q % 2 and p.exp.q > 1)
+    real = {p: scalars.power(p.base.xreplace({x: end}), p.exp) for p in roots}
+    is_plain = end not in _INFINITE and not (value := expression.xreplace({x: end, **real})).has(*_INFINITE)
     return value if is_plain else sp.Limit(expression.xreplace({x: bound(x)}), bound(x), end)
-
-
-def at_index(node: Node, index: Name, number: int) -> Node:
-    """A copy with a number for the index, also in subscripts and in the labels of kets."""
-    if isinstance(node, nodes.Letter) and node.name == index:
-        digits = nodes.Number(node.span, (), str(abs(number)))
-        return nodes.Brackets(node.span, (nodes.Signed(node.span, (digits,), "-") if number < 0 else digits,), "(")
-    if isinstance(node, nodes.Named):
-        name, is_ket = node.name, isinstance(node, nodes.Ket)
-        subscript, label, base = (
-            _numbered(text, index, number) for text in (name.subscript, name.label, name.base * is_ket)
-        )
-        return replace(node, name=Name(base or name.base, subscript, label, name.primes))
-    if isinstance(node, nodes.Applied) and node.children[0].head == index:
-        node = nodes.Product(node.span, node.children)
-    if isinstance(node, nodes.Entry):
-        node = replace(node, mark=_numbered(node.mark, index, number))
-    return replace(node, children=tuple(at_index(child, index, number) for child in node.children))
-
-
-def _numbered(text: str, index: Name, number: int) -> str:
-    if index.base not in text:
-        return text
-    if len(index.base) == 1 and re.search(r"[a-z]{4}|max|min|phi|psi|chi", text):
-        return re.sub(rf"(?<![a-z]){index.base}(?![a-z])", str(number), text)
-    return re.sub(rf"{index.base}([+-]\d+)?", lambda match: str(number + int(match[1] or 0)), text)

@@ -1,7 +1,7 @@
 """The value that a document gives to a symbol: by defining it, or what it is a derivative or an entry of."""
 
 import re
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -10,12 +10,10 @@ from thetatex.check.context import cues
 from thetatex.check.context.scope import Known, Trust
 from thetatex.check.resolve import jets
 from thetatex.check.resolve.assumptions import KeepsValue
+from thetatex.check.resolve.interpreter import Interpreter
 from thetatex.evaluate.assumptions import Assumption, Convention, Risk
 from thetatex.evaluate.kinds import Array, Quantity
-from thetatex.reader.syntax.nodes import Name
-
-if TYPE_CHECKING:
-    from thetatex.check.resolve.interpreter import Interpreter
+from thetatex.reader.syntax.nodes import Name, undotted
 
 _OF_VECTORS = ("mathbf", "vec")  # k is the length of the last bold k
 _USUAL_VARIABLES = ("x", "t", "z", "r", "s", "theta")
@@ -27,7 +25,7 @@ class Defined(NamedTuple):
     is_implied: bool = False  # it follows from the definition of another name
 
 
-def kept(known: Known, interpreter: "Interpreter") -> KeepsValue:
+def kept(known: Known, interpreter: Interpreter) -> KeepsValue:
     """Letters for numbers are used again so freely that only a definition close by can be blamed on."""
     context, binding = interpreter.context, known.binding
     is_close = known.trust is Trust.FRESH or binding.name in context.explained or binding.context in context.cited
@@ -37,10 +35,10 @@ def kept(known: Known, interpreter: "Interpreter") -> KeepsValue:
     vectors = (context.lookup(binding.name._replace(base=f"{mark}{{{binding.name.base}}}")) for mark in _OF_VECTORS)
     is_length = any(each and each.binding.moment.time > binding.moment.time for each in vectors)
     is_firm = is_close and not is_length and (binding.name in context.explained or not is_unknown)
-    return KeepsValue(f"{binding.name} is as in line {binding.line}", Risk.SOME if is_firm else Risk.HIGH)
+    return KeepsValue(f"{binding.name} is as in line {binding.line}", Risk.SOME if is_firm else Risk.HIGH, binding)
 
 
-def definition(symbol: sp.Symbol, interpreter: "Interpreter") -> Defined | None:
+def definition(symbol: sp.Symbol, interpreter: Interpreter) -> Defined | None:
     variables, text = jets.split(symbol.name)
     name = interpreter.usage.by_text.get(text) or interpreter.context.scope.named(text)
     if name is None:
@@ -55,7 +53,7 @@ def definition(symbol: sp.Symbol, interpreter: "Interpreter") -> Defined | None:
     )
 
 
-def _own(name: Name, interpreter: "Interpreter") -> Defined | None:
+def _own(name: Name, interpreter: Interpreter) -> Defined | None:
     known = interpreter.context.lookup(name)
     if not known or known.trust is Trust.FADED:
         return None
@@ -77,9 +75,9 @@ def _differentiated(function: Defined | None, variables: list[str]) -> Defined |
     return Defined(value, function.assumptions, is_implied=True)
 
 
-def _derivative(name: Name, interpreter: "Interpreter") -> Defined | None:
+def _derivative(name: Name, interpreter: Interpreter) -> Defined | None:
     """ẋ after a formula for x, and y' after one for y, unless it has been defined itself since."""
-    (base, dots), context = jets.undotted(name), interpreter.context
+    (base, dots), context = undotted(name), interpreter.context
     base = base if dots else name._replace(primes=0)
     if base == name or not (function := _own(base, interpreter)):
         return None
@@ -87,9 +85,7 @@ def _derivative(name: Name, interpreter: "Interpreter") -> Defined | None:
     if own and other and own.binding.sides and own.binding.moment.time > other.binding.moment.time:
         return None
     letters = {symbol.name for symbol in function.value.free_symbols}
-    changing = (
-        jets.undotted(n)[0]._replace(primes=0) for n in interpreter.usage.names if n.primes or jets.undotted(n)[1]
-    )
+    changing = (undotted(n)[0]._replace(primes=0) for n in interpreter.usage.names if n.primes or undotted(n)[1])
     if not letters.isdisjoint(map(str, changing)):
         return None  # another letter in it is a function too
     variable = "t" if dots else next((x for x in _USUAL_VARIABLES if x in letters), min(letters, default=""))
@@ -102,7 +98,7 @@ def _derivative(name: Name, interpreter: "Interpreter") -> Defined | None:
     return found._replace(assumptions=(*found.assumptions, prime))
 
 
-def _member(name: Name, interpreter: "Interpreter") -> Defined | None:
+def _member(name: Name, interpreter: Interpreter) -> Defined | None:
     """E_2 or E_{n+1} after a formula for E_n, and E_+ after one for E_±."""
     place, is_signed = re.fullmatch(r"([nklmj](?=[+-]))?([+-]?\d+)", name.subscript), name.subscript in ("+", "-")
     for index in ["pm"] if is_signed else [place[1]] if place and place[1] else "nklmj" if place else ():
@@ -120,7 +116,7 @@ def _member(name: Name, interpreter: "Interpreter") -> Defined | None:
     return None
 
 
-def _entry(name: Name, interpreter: "Interpreter") -> Defined | None:
+def _entry(name: Name, interpreter: Interpreter) -> Defined | None:
     """A_{12} may also be a minor or a block, unless the text speaks of entries."""
     place, context = re.fullmatch(r"([1-9]),?([1-9])", name.subscript), interpreter.context
     for base in (name.base, name.base.upper()) if place else ():

@@ -1,17 +1,13 @@
 """A reading that knows its document. Each field of notation is a subclass, and `DocumentReading` joins them."""
 
-from typing import TYPE_CHECKING
-
+from thetatex.check.resolve.interpreter import Interpreter
 from thetatex.check.resolve.reading import Choices, Reading
 from thetatex.evaluate.kinds import Value
 from thetatex.reader.syntax import nodes
 
-if TYPE_CHECKING:
-    from thetatex.check.resolve.interpreter import Interpreter
-
 
 class DocumentNotation(Reading):
-    def __init__(self, interpreter: "Interpreter", choices: Choices):
+    def __init__(self, interpreter: Interpreter, choices: Choices):
         super().__init__(interpreter.usage, choices)
         self.interpreter, self.context = interpreter, interpreter.context
 

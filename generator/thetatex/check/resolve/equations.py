@@ -11,7 +11,7 @@ from sympy.core.function import AppliedUndef
 from thetatex.algebra.memo import Memo
 from thetatex.algebra.polynomials.signs import is_sign
 from thetatex.check.compare import comparison, rounding
-from thetatex.check.context.setting import Context
+from thetatex.check.context.scope import Context
 from thetatex.check.resolve.assumptions import risk_of
 from thetatex.check.resolve.interpreter import Interpreter
 from thetatex.check.resolve.meanings import Meanings

@@ -1,41 +1,56 @@
 """One statement with its readings, and what its form and its context together show about its letters."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import sympy as sp
 
+from thetatex.algebra.memo import Memo
 from thetatex.check.context import cues
 from thetatex.check.context.naming import Kind, barred
-from thetatex.check.context.scope import Trust
-from thetatex.check.context.setting import Context
+from thetatex.check.context.scope import Binding, Context, Trust
 from thetatex.check.context.usage import HABITUAL_MATRICES, Usage, is_component, is_small, may_be_number
-from thetatex.check.resolve.letters import DocumentReading
-from thetatex.check.resolve.qubits import Pauli, pauli_of
+from thetatex.check.resolve.meaning import Meaning
 from thetatex.check.resolve.reading import Choices, Reading, Readings
 from thetatex.evaluate.kinds import Array
+from thetatex.evaluate.pauli import Pauli, pauli_of
 from thetatex.reader.formula.statements import Statement
 from thetatex.reader.syntax import nodes
 from thetatex.reader.syntax.nodes import Name, Node
 from thetatex.reader.syntax.tree_compare import is_inverse, is_number
 
-if TYPE_CHECKING:
-    from thetatex.check.resolve.meanings import Meanings
-
-
 _NEARBY = 12  # statements
 
 
+class Definitions(Protocol):
+    """What an interpreter may ask about the other statements of its document."""
+
+    interpreters: "Memo[Context, Interpreter]"
+
+    def of(self, binding: Binding) -> Meaning: ...
+
+
+Reader = Callable[["Interpreter", Choices], Reading]
+
+
 class Interpreter:
-    def __init__(self, context: Context, meanings: "Meanings", reader: Callable[[Choices], Reading] | None = None):
-        self.context, self.meanings = context, meanings
-        self.readings = Readings(reader or (lambda choices: DocumentReading(self, choices)))
+    """Works out, before any value is computed, what kind of thing each letter of a statement can be."""
+
+    def __init__(self, context: Context, meanings: Definitions, reader: Reader):
+        self.context, self.meanings, self._reader = context, meanings, reader
+        self.readings = Readings(lambda choices: reader(self, choices))
 
     @cached_property
     def usage(self) -> Usage:
         return self.context.usage
+
+    def of_trees(self, trees: Sequence[Node]) -> "Interpreter":
+        """Return one for other trees in the same place, such as the sides with numbers for their indices."""
+        other = Interpreter(self.context, self.meanings, self._reader)
+        other.usage = Usage(trees)
+        return other
 
     def is_object(self, name: Name) -> bool:
         """Whether the document says that it is no number."""
@@ -97,6 +112,7 @@ class Interpreter:
         stated = {name for pair in pairs if len(pair) == 2 and pair <= names for name in pair}
         if cues.CLIFFORD in self.context.passage.section.topics:
             stated |= {name for name in names if name.base == "gamma" and name.subscript}
+        stated |= names if self.is_about_a_group and usage.multiplies(names) else set()
         operators = usage.swapped | stated | usage.operators
         unusual = {name for name in names if not is_small(name) or name in operators}
         unusual -= {name for name in unusual - operators if name.base in {each.base for each in usage.numbers}}
@@ -104,6 +120,11 @@ class Interpreter:
             unusual = {name for name in unusual if name in operators or is_component(name) or name.base in "HUXYZ"}
         numbers = self.context.numbers - operators if unusual else set()
         return {name for name in unusual - numbers if not self._is_decided(name)}
+
+    @cached_property
+    def is_about_a_group(self) -> bool:
+        formula = self.context.passage.formula
+        return bool(cues.GROUP_ELEMENTS(formula.lead + formula.trail))
 
     @cached_property
     def coefficients(self) -> set[Name]:

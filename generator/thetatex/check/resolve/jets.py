@@ -9,10 +9,6 @@ from sympy.core.function import AppliedUndef, UndefinedFunction
 from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
-from thetatex.reader.syntax.nodes import Name
-
-_DOTS = {"dot": 1, "ddot": 2}
-
 
 class _Unknown(AppliedUndef):  # type: ignore[misc]
     def fdiff(self, argindex: int = 1) -> sp.Expr:
@@ -41,12 +37,6 @@ def split(text: str) -> tuple[list[str], str]:
     if "partial_" not in text:
         return [], text
     return re.findall(r"partial_\{(\S+)\} ", text), re.sub(r"partial_\S+ ", "", text)
-
-
-def undotted(name: Name) -> tuple[Name, int]:
-    """The name without its dots, and their number."""
-    accent, _, rest = name.base.partition("{")
-    return (name._replace(base=rest[:-1]), _DOTS[accent]) if accent in _DOTS and rest else (name, 0)
 
 
 def derivative(expression: sp.Expr, slope: Callable[[sp.Symbol], sp.Expr]) -> sp.Expr:

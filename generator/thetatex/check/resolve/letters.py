@@ -1,7 +1,6 @@
 """What letters mean by the document's own account, and by habit where it gives none."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import sympy as sp
 
@@ -21,6 +20,7 @@ from thetatex.check.resolve.assumptions import (
 )
 from thetatex.check.resolve.calculus import CalculusReading
 from thetatex.check.resolve.functions import FunctionReading
+from thetatex.check.resolve.meaning import Meaning
 from thetatex.check.resolve.operators import OperatorReading
 from thetatex.check.resolve.qubits import QubitReading
 from thetatex.check.resolve.vectors import VectorReading
@@ -30,9 +30,6 @@ from thetatex.evaluate.assumptions import DEGREES, Assumption, Convention, Misre
 from thetatex.evaluate.kinds import Array, Factor, Identity, Operator, Quantity, Value
 from thetatex.reader.syntax import nodes
 from thetatex.reader.syntax.nodes import Name
-
-if TYPE_CHECKING:
-    from thetatex.check.resolve.meanings import Meaning
 
 IDENTITIES = {
     "I",
@@ -81,7 +78,7 @@ class DocumentReading(QubitReading, VectorReading, FunctionReading, CalculusRead
     def visit_Ket(self, node: nodes.Ket) -> Value:
         return self.visit_Letter(node)
 
-    def _matrix_named(self, name: Name) -> "Meaning | None":
+    def _matrix_named(self, name: Name) -> Meaning | None:
         known = self.context.lookup(name)
         if known is None or (known.trust is Trust.FADED and self.usage.is_abstract):
             return None
@@ -90,7 +87,7 @@ class DocumentReading(QubitReading, VectorReading, FunctionReading, CalculusRead
             return None
         if self.is_usual_pauli(name, meaning.value) and risk_of(meaning.assumptions) >= Risk.HIGH:
             return None
-        kept = KeepsValue(f"{name} is as in line {known.binding.line}", self._risk(known, meaning.value))
+        kept = KeepsValue(f"{name} is as in line {known.binding.line}", self._risk(known, meaning.value), known.binding)
         new = NewLetter(f"{name} is not the {name} of line {known.binding.line}", Risk.NONE)
         if known.trust is Trust.FADED and self.choose(("faded", name), [new, kept]) is new:
             return None
@@ -165,7 +162,8 @@ class DocumentReading(QubitReading, VectorReading, FunctionReading, CalculusRead
         is_stated = frozenset([name]) in self.context.scope.noncommuting or self.usage.conjugating
         plural = "commute" if len(letters) > 1 and self.usage.multiplies(letters) else "are numbers"
         text = f"{joined(letters)} {plural if len(letters) > 1 else 'is a number'}"
-        numbers = Commute(text, Risk.CONDITION if is_suspect or is_stated else Risk.SOME)
+        risk = Risk.HIGH if letters & self.usage.operators else Risk.SOME
+        numbers = Commute(text, Risk.CONDITION if is_suspect or is_stated or interpreter.is_about_a_group else risk)
         some = Commute(f"{joined(coefficients or letters)} {'are numbers' if len(coefficients) > 1 else 'is a number'}")
         options = [MayNotCommute("", Risk.NONE), *([some] if coefficients and coefficients != letters else []), numbers]
         chosen = self.choose("commute", options)

@@ -1,51 +1,33 @@
 """The values of the names that a document defines. Each is computed when it is first needed."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import sympy as sp
 
 from thetatex.algebra.memo import Memo
 from thetatex.check.compare import comparison, rounding
 from thetatex.check.context.naming import Kind
-from thetatex.check.context.scope import Binding
-from thetatex.check.context.setting import Context
+from thetatex.check.context.scope import Binding, Context
 from thetatex.check.context.usage import may_be_number
-from thetatex.check.resolve.assumptions import Commute, Domain, KeepsValue, Rounded, risk_of
+from thetatex.check.resolve.assumptions import Domain, KeepsValue, Rounded, risk_of
 from thetatex.check.resolve.interpreter import Interpreter
+from thetatex.check.resolve.letters import DocumentReading
+from thetatex.check.resolve.meaning import Meaning
 from thetatex.check.resolve.operators import EXPAND
 from thetatex.check.resolve.reading import Side
 from thetatex.evaluate.assumptions import Assumption, Misreading, Risk
-from thetatex.evaluate.kinds import Array, Identity, Operator, Quantity, Value
+from thetatex.evaluate.kinds import Array, Operator, Quantity
 from thetatex.reader.syntax.nodes import Applied, Brackets, Letter, Matrix, Node
 
 _DEEP, _DEEPEST = 6, 12  # definitions that rest on each other and are not yet known
 
 
-@dataclass(frozen=True)
-class Meaning:
-    value: Value | None = None
-    node: Node | None = None  # that gave the value
-    parameters: tuple[sp.Symbol, ...] = ()
-    assumptions: tuple[Assumption, ...] = ()
-    is_object: bool = False  # it is no number, whether or not its value is known
-    operator: Operator | None = None  # its value in terms of other operators or kets
-    pattern: tuple[Value, ...] = ()  # the arguments in the definition of a function
-    image: Value | None = None  # the value of a map whose argument is a whole vector, matrix or polynomial
-
-    @property
-    def is_number(self) -> bool:
-        return isinstance(self.value, Quantity) and not any(isinstance(a, Commute) for a in self.assumptions)
-
-    @property
-    def is_identity(self) -> bool:
-        value = self.value
-        return isinstance(value, Array) and value.is_square and value == Identity(sp.S.One).sized(len(value.rows))
-
-
 class Meanings:
     def __init__(self) -> None:
-        self.interpreters: Memo[Context, Interpreter] = Memo(lambda context: Interpreter(context, self))
+        self.interpreters: Memo[Context, Interpreter] = Memo(
+            lambda context: Interpreter(context, self, DocumentReading)
+        )
         self._known: dict[Binding, Meaning] = {}
         self._depth = 0
 
@@ -62,6 +44,13 @@ class Meanings:
             finally:
                 self._depth -= 1
         return self._known[binding]
+
+    def with_value(self, binding: Binding, node: Node) -> "Meanings":
+        """Return the meanings that the document would have if this tree stood in the definition."""
+        other = Meanings()
+        side = _best(other.interpreters[binding.context], node)
+        other._known[binding] = replace(self.of(binding), value=side.value if side else None, node=node)
+        return other
 
     def _unknown_before(self, binding: Binding) -> list[Binding]:
         """The trusted definitions that it rests on, directly or not."""

@@ -3,7 +3,6 @@
 import re
 from functools import cached_property, reduce
 from itertools import pairwise
-from typing import NamedTuple
 
 import sympy as sp
 
@@ -13,6 +12,7 @@ from thetatex.check.resolve.document_notation import DocumentNotation
 from thetatex.evaluate import arithmetic, matrices
 from thetatex.evaluate.assumptions import Assumption, Misreading, Risk
 from thetatex.evaluate.kinds import Array, Value
+from thetatex.evaluate.pauli import PAULI, array, pauli_of
 from thetatex.reader.syntax import nodes
 from thetatex.reader.syntax.nodes import Name, Node
 
@@ -21,67 +21,25 @@ _MOST_SPACES = 3
 _OTHERWISE = NewLetter("", Risk.NONE)
 
 
-def _array(*rows: list[sp.Expr]) -> Array:
-    return Array.of([sp.S.One * entry for entry in row] for row in rows)
-
-
 def _permutation(*images: int) -> Array:
-    return _array(*([int(k == image) for k in range(len(images))] for image in images))
+    return array(*([int(k == image) for k in range(len(images))] for image in images))
 
 
-PAULI = {
-    "0": _array([1, 0], [0, 1]),
-    "x": _array([0, 1], [1, 0]),
-    "y": _array([0, -sp.I], [sp.I, 0]),
-    "z": _array([1, 0], [0, -1]),
-    "+": _array([0, 1], [0, 0]),
-    "-": _array([0, 0], [1, 0]),
-}
-_AXES = {**{axis: axis for axis in PAULI}, "1": "x", "2": "y", "3": "z", "X": "x", "Y": "y", "Z": "z"}
 _GATES = {
-    "H": _array([_HALF, _HALF], [_HALF, -_HALF]),
-    "S": _array([1, 0], [0, sp.I]),
-    "T": _array([1, 0], [0, sp.exp(sp.I * sp.pi / 4)]),
+    "H": array([_HALF, _HALF], [_HALF, -_HALF]),
+    "S": array([1, 0], [0, sp.I]),
+    "T": array([1, 0], [0, sp.exp(sp.I * sp.pi / 4)]),
     "CNOT": _permutation(0, 1, 3, 2),
     "CX": _permutation(0, 1, 3, 2),
     "SWAP": _permutation(0, 2, 1, 3),
-    "CZ": _array([1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0], [0, 0, 0, -1]),
+    "CZ": array([1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0], [0, 0, 0, -1]),
 }
-_UP, _DOWN = _array([1], [0]), _array([0], [1])
+_UP, _DOWN = array([1], [0]), array([0], [1])
 _STATES = {
     "0": _UP, "1": _DOWN, "uparrow": _UP, "downarrow": _DOWN,
-    "+": _array([_HALF], [_HALF]), "-": _array([_HALF], [-_HALF]),
+    "+": array([_HALF], [_HALF]), "-": array([_HALF], [-_HALF]),
 }  # fmt: skip
 _STATE = "|".join(map(re.escape, _STATES))
-
-
-class Pauli(NamedTuple):
-    family: str
-    axis: str
-    site: str
-
-    @property
-    def space(self) -> tuple[str, str]:
-        return self.family.replace("gate", "sigma"), self.site
-
-
-def pauli_of(node: Node) -> Pauli | None:
-    """σ_x, σ^x, τ_3, σ_x^{(1)}, σ^x_1, or the gate X."""
-    letter = node.base if isinstance(node, nodes.Power) else node
-    if (
-        not isinstance(letter, nodes.Letter)
-        or letter.name.letter not in ("X", "Y", "Z", "sigma", "tau")
-        or letter.name.primes
-        or {"dot", "vec", "tilde"} & set(letter.name.decorations)
-    ):
-        return None
-    name = letter.name
-    if name.letter in ("X", "Y", "Z") and letter is node and not name.label and len(name.subscript) < 2:
-        return Pauli("gate", name.letter.lower(), name.subscript)
-    axis, site = (name.label, name.subscript) if name.label in ("+", "-") else (name.subscript, name.label)
-    if isinstance(node, nodes.Power):
-        axis, site = str(node.exponent.head), name.subscript
-    return Pauli(name.letter, _AXES[axis], site) if name.letter in ("sigma", "tau") and axis in _AXES else None
 
 
 class QubitReading(DocumentNotation):

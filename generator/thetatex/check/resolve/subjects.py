@@ -12,7 +12,7 @@ from thetatex.algebra.memo import Memo
 from thetatex.algebra.polynomials.signs import is_sign
 from thetatex.check.compare import rounding
 from thetatex.check.context.naming import barred
-from thetatex.check.context.setting import Context
+from thetatex.check.context.scope import Context
 from thetatex.check.context.usage import is_vector
 from thetatex.check.resolve.assumptions import Follows, Rounded, risk_of
 from thetatex.check.resolve.interpreter import Interpreter

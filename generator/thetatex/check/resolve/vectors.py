@@ -7,11 +7,11 @@ import sympy as sp
 from thetatex.check.context.usage import is_vector
 from thetatex.check.resolve.assumptions import GENERIC_VECTORS, NewLetter, Standard
 from thetatex.check.resolve.document_notation import DocumentNotation
-from thetatex.check.resolve.qubits import PAULI
 from thetatex.errors import UnreadableError
 from thetatex.evaluate import arithmetic
 from thetatex.evaluate.assumptions import Risk
 from thetatex.evaluate.kinds import Array, Operator, Quantity, Value, Word
+from thetatex.evaluate.pauli import PAULI
 from thetatex.reader.syntax import nodes
 from thetatex.reader.syntax.nodes import Name
 
@@ -82,7 +82,7 @@ class VectorReading(DocumentNotation):
             raise UnreadableError("a vector of Pauli matrices is understood only in a dot product")
         return value
 
-    def visit_Entry(self, node: nodes.Entry) -> Value:
+    def visit_Component(self, node: nodes.Component) -> Value:
         value, indices = (
             self.value(node.operand),
             node.mark.split(",") if "," in node.mark else re.findall(r"ell|.", node.mark),

@@ -28,7 +28,7 @@ def antiderivative(link: Link) -> Finding | None:
     def slope(value: Value) -> sp.Expr:
         expression = arithmetic.as_scalar(value, "an antiderivative")
         expression = expression.replace(lambda part: isinstance(part, sp.conjugate), lambda part: part.args[0])
-        outside, body = expression.xreplace({sign: 0}), expression.diff(sign)
+        outside, body = expression.xreplace({sign: sp.S.Zero}), expression.diff(sign)
         if body.has(sign, x):
             raise UnreadableError("its integrals are not merely added")
         free = {symbol: sp.Symbol(symbol.name.removesuffix(BOUND)) for symbol in body.free_symbols}
@@ -40,7 +40,7 @@ def antiderivative(link: Link) -> Finding | None:
         return [Pair(None, *map(slope, values))]
 
     claim = Claim(link.interpreter, link.sides, relate, is_symbolic=True)
-    trial = Trial(claim, f"both sides have the same derivative by {x}")
+    trial = Trial(claim, f"both sides have the same derivative by {x}", f"the sides have different derivatives by {x}")
     letters = [set(side.names()) for side in link.sides]
     is_explicit = len(letters[0] ^ letters[1]) <= 3 and not any(name.primes for name in letters[0] | letters[1])
     return trial.confirmed() or (trial.blamed() if is_explicit else None)

@@ -61,4 +61,5 @@ def _trial(link: Link, node: Node, x: sp.Symbol, subject: Subject, assumptions: 
         return [Pair(None, printed, factor * spectra.polynomial(reading, subject.characteristic, x))]
 
     claim = Claim(link.interpreter, [node], relate, is_symbolic=True, assumptions=assumptions)
-    return Trial(claim, f"it is the characteristic polynomial of {subject.title}")
+    what = f"the characteristic polynomial of {subject.title}"
+    return Trial(claim, f"it is {what}", f"it is not {what}")

@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from thetatex.check.evidence import excuses, marks
+from thetatex.check.evidence import doubts, marks
 from thetatex.check.evidence.claims import evaluated
 from thetatex.check.evidence.spectra import value_of
 from thetatex.check.findings import Finding, Mark, unchecked
@@ -34,4 +34,4 @@ def congruence(link: Link) -> Finding | None:
         return unchecked("it is a congruence that need not hold by itself")
     mark = Mark(link.sides[1], None, marks.latex(attempt.pairs[0].left % modulus))
     finding = Finding(Verdict.WRONG, f"the two sides differ modulo {modulus}", marks=[mark])
-    return finding.doubted(excuses.for_any(claim, attempt))
+    return finding.doubted(doubts.about(claim, attempt))

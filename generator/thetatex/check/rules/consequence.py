@@ -8,7 +8,7 @@ import sympy as sp
 
 from thetatex.check.compare import comparison
 from thetatex.check.context import cues
-from thetatex.check.evidence import excuses, marks, repair
+from thetatex.check.evidence import doubts, marks, repair
 from thetatex.check.evidence.claims import Attempt, Claim, evaluated, under
 from thetatex.check.evidence.definitions import Substitution
 from thetatex.check.findings import Finding, joined
@@ -49,7 +49,9 @@ def _is_between_numbers(attempt: Attempt) -> bool:
 
 
 def _premises(link: Link, attempt: Attempt) -> list[Equation]:
-    contexts = dict.fromkeys([*link.context.cited, *link.context.neighbours(_LOOK_BACK, False)])
+    # What another item or example supposes has ended with it.
+    near = (c for c in link.context.neighbours(_LOOK_BACK, False) if link.context.moment.frame.reaches(c.moment.frame))
+    contexts = dict.fromkeys([*link.context.cited, *near])
     stated = (context for context in contexts if context.statement.relations and not context.passage.is_hypothesis)
     found = []
     names, interpreters = link.interpreter.usage.names, link.state.meanings.interpreters
@@ -128,6 +130,10 @@ def _blamed(link: Link, claim: Claim, attempt: Attempt, premise: Equation) -> Fi
         return None  # a twin of the equation, as for another component
     reason = f"it does not follow from line {premise.line}, and changing {found.edit.what} makes it follow"
     finding = Finding(
-        Verdict.WRONG, reason, marks=[marks.of_edit(found.edit, link.sides)], assumptions=failed.assumptions
+        Verdict.WRONG,
+        reason,
+        marks=[marks.of_edit(found.edit, link.sides)],
+        assumptions=failed.assumptions,
+        is_near=True,
     )
-    return finding.doubted(excuses.for_any(claim, failed))
+    return finding.doubted(doubts.about(claim, failed))

@@ -34,7 +34,7 @@ def definition(link: Link) -> Finding | None:
     is_later = known is not None and known.binding.moment.paragraph < link.context.moment.paragraph
     is_next_state = is_later and left.name.base[0] == "|"  # each case of a protocol has its own
     is_new = cues.DEFINING(lead) or _is_stated(link.sides[1]) or is_sibling or is_next_state
-    if finding.verdict is Verdict.VERIFIED or (finding.is_decided and not is_new):
+    if finding.verdict is Verdict.VERIFIED or (finding.level and not is_new):
         return finding
     return Finding(Verdict.DEFINITION, f"it defines {left.name} anew", str(left.name))
 

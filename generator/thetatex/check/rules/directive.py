@@ -6,9 +6,10 @@ from dataclasses import replace
 from thetatex.algebra.polynomials.elimination import rank
 from thetatex.check.context.directives import Directive
 from thetatex.check.context.naming import CONSTANTS, defined_name
-from thetatex.check.context.setting import Context
+from thetatex.check.context.scope import Context
 from thetatex.check.context.written_model import SOLUTIONS, WrittenModel
 from thetatex.check.findings import Finding, unchecked
+from thetatex.check.grading import Feature
 from thetatex.check.link import Link, SectionState, Stage, rule
 from thetatex.check.matching import freedoms, solutions
 from thetatex.check.matching.matches import matches, wrong_size
@@ -73,9 +74,8 @@ def follow(state: SectionState, directive: Directive, context: Context) -> Findi
         return _judged(directive.side or directive.matrix, model, bare, grid, call)
     finding = _judged(directive.matrix, model, bare, grid, call)
     finding = replace(finding, assumptions=[Convention("the directive means the matrix without its factor")])
-    return finding.doubted(
-        ["the factor before it has letters that the model has not"] * (bare.name not in ("H", *SOLUTIONS))
-    )
+    doubt = "the factor before it has letters that the model has not" * (bare.name not in ("H", *SOLUTIONS))
+    return finding.doubted(Feature.GUESS.doubts(doubt))
 
 
 def _has_only_its_letters(side: Node, matrix: Node, model: WrittenModel) -> bool:
@@ -89,8 +89,8 @@ def _judged(node: Node, model: WrittenModel, bare: Call, grid: Grid, call: Call)
         printed = PrintedMatrix(node, model)
         finding = _compare(printed, bare, grid)
         return (
-            finding.verdict is Verdict.WRONG
-            and (freedoms.excuse(printed, bare, grid) or freedoms.within_ranges(printed, bare, grid))
+            finding.is_wrong
+            and (freedoms.in_another_form(printed, bare, grid) or freedoms.within_ranges(printed, bare, grid))
         ) or finding
     except UnreadableError as error:
         return unchecked(error.cause, str(call))

@@ -92,8 +92,9 @@ def _trial(link: Link, name: Name | None, node: Node, subject: Subject, assumpti
 
     coefficients = _secular(subject, unknown) if unknown else subject.characteristic
     claim = Claim(link.interpreter, [node], relate, link.relation == r"\approx", assumptions=assumptions)
-    what = f"makes {subject.title} singular" if unknown else f"is an eigenvalue of {subject.title}"
-    return Trial(claim, f"it {what}")
+    if unknown:
+        return Trial(claim, f"it makes {subject.title} singular", f"it does not make {subject.title} singular")
+    return Trial(claim, f"it is an eigenvalue of {subject.title}", f"it is not an eigenvalue of {subject.title}")
 
 
 def _unknown_in(subject: Subject, name: Name | None) -> sp.Symbol | None:

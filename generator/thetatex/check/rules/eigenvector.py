@@ -11,7 +11,7 @@ from thetatex.algebra.polynomials.signs import PLUS_MINUS
 from thetatex.check.compare import comparison
 from thetatex.check.compare.comparison import Pair
 from thetatex.check.context import cues
-from thetatex.check.context.setting import Context
+from thetatex.check.context.scope import Context
 from thetatex.check.evidence import domains, spectra
 from thetatex.check.evidence.claims import Attempt, Claim
 from thetatex.check.evidence.fitting import Trial
@@ -76,7 +76,8 @@ def _confirmed(link: Link, node: Node, subject: Subject, trial: Trial, fit: Atte
         matrix = subject.spelled_as(fit.reading.value(node)).matrix.map(reading.lifted)
         return comparison.pairs_of(matrices.product(matrix, v), arithmetic.scaled(v, reading.lifted(level)))
 
-    paired = Trial(replace(trial.claim, relate=relate), f"it is the eigenvector of {subject.title} for its eigenvalue")
+    what = f"the eigenvector of {subject.title} for its eigenvalue"
+    paired = Trial(replace(trial.claim, relate=relate), f"it is {what}", f"it is not {what}")
     return paired.confirmed() or link.hedged(paired.blamed()) or paired.missed()
 
 
@@ -140,7 +141,9 @@ def _trial(link: Link, node: Node, subject: Subject, assumptions: Sequence[Assum
         return [Pair(None, w[i] * v[k] - w[k] * v[i], zero) for i, k in combinations(range(len(v)), 2)]
 
     claim = Claim(link.interpreter, [node], relate, assumptions=assumptions)
-    return Trial(claim, f"it is an eigenvector of {subject.title} up to a factor")
+    return Trial(
+        claim, f"it is an eigenvector of {subject.title} up to a factor", f"it is not an eigenvector of {subject.title}"
+    )
 
 
 def _has_its_length(link: Link, node: Node, fit: Attempt) -> bool:

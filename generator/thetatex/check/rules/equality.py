@@ -2,10 +2,12 @@
 
 from thetatex.check.evidence.judging import judge
 from thetatex.check.findings import Finding
+from thetatex.check.grading import Doubt, Feature
 from thetatex.check.link import Link, Stage, rule
 from thetatex.check.results import Verdict
 from thetatex.evaluate.kinds import Operator
-from thetatex.reader.syntax.nodes import Applied, Matrix, Node, Unreadable
+from thetatex.reader.syntax.nodes import Applied, Matrix, Node
+from thetatex.reader.syntax.tree_compare import unread_part
 from thetatex.reader.vocabulary import EQUALITIES
 
 _EXACT = EQUALITIES - {r"\approx"}
@@ -19,14 +21,16 @@ def equality(link: Link) -> Finding:
         finding = bridged if bridged.is_decided or link.number in link.context.defined else finding
     if link.relation == ":=" and (finding.verdict is not Verdict.VERIFIED or link.sides[1].contains(Applied)):
         return Finding(Verdict.DEFINITION, "it is marked as a definition")
-    return finding.doubted([r"\equiv may be a congruence or a definition"] if link.relation == r"\equiv" else [])
+    return finding.doubted(
+        Feature.QUOTED.doubts(r"\equiv may be a congruence or a definition" * (link.relation == r"\equiv"))
+    )
 
 
-def _gaps(link: Link, earlier: Node) -> list[str]:
+def _gaps(link: Link, earlier: Node) -> list[Doubt]:
     sides = link.context.statement.sides
     between = sides[sides.index(earlier) + 1 : link.number + 1]
-    is_open = any(isinstance(side, Unreadable) and not side.is_expression for side in between)
-    return ["a side between them is not understood, and may start a new statement"] if is_open else []
+    is_open = any(side and (part := unread_part(side)) and not part.is_expression for side in between)
+    return Feature.LAYOUT.doubts("a side between them is not understood, and may start a new statement" * is_open)
 
 
 def anchor(link: Link) -> Node | None:

@@ -74,7 +74,9 @@ def _trial(link: Link, parameter: sp.Symbol, subject: Subject, assumptions: Sequ
         return [Pair(None, discriminant.xreplace({parameter: at}) if is_telling else sp.S.One, sp.S.Zero)]
 
     claim = Claim(link.interpreter, [link.sides[1]], relate, is_symbolic=True, assumptions=assumptions)
-    return Trial(claim, f"it is an exceptional point of {subject.title}")
+    return Trial(
+        claim, f"it is an exceptional point of {subject.title}", f"the levels of {subject.title} do not meet there"
+    )
 
 
 def _is_defective(subject: Subject, parameter: sp.Symbol, at: sp.Expr) -> bool:

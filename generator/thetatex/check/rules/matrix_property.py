@@ -45,5 +45,6 @@ def matrix_property(link: Link) -> Finding | None:
         cells = (cell for part in node.walk() if isinstance(part, Matrix) for row in part.cells for cell in row)
         return not attempt.symbols or not any(isinstance(cell, Letter) for cell in cells) or word == "hermitian"
 
-    trial = Trial(Claim(link.interpreter, [node], relate), f"it is {word.replace('herm', 'Herm')}")
+    called = word.replace("herm", "Herm")
+    trial = Trial(Claim(link.interpreter, [node], relate), f"it is {called}", f"it is not {called}")
     return trial.confirmed() or link.hedged(trial.blamed(is_telling=is_telling))

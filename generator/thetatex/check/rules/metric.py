@@ -12,6 +12,7 @@ from thetatex.check.context.scope import Binding
 from thetatex.check.evidence import marks, residual
 from thetatex.check.evidence.judging import judge
 from thetatex.check.findings import Finding, Mark, unchecked
+from thetatex.check.grading import Doubt, Feature
 from thetatex.check.link import Link, Stage, rule
 from thetatex.check.results import Verdict
 from thetatex.evaluate.kinds import Array
@@ -74,18 +75,18 @@ def _with_partners(theta: Printed, partners: Sequence[Printed], equation: Metric
     first, *others = (_against(theta, H, equation) for H in partners[:_MOST_PARTNERS])
     if first.verdict is not Verdict.VERIFIED and any(other.verdict is Verdict.VERIFIED for other in others):
         return unchecked("it fails as read, but it is a metric of another printed Hamiltonian", first.subject)
-    return first.doubted(_excuses(theta, partners))
+    return first.doubted(_doubts(theta, partners))
 
 
-def _excuses(theta: Printed, partners: Sequence[Printed]) -> Iterator[str]:
+def _doubts(theta: Printed, partners: Sequence[Printed]) -> Iterator[Doubt]:
     H, name = partners[0], partners[0].binding.name
     is_apart = not theta.binding.moment.frame.reaches(H.binding.moment.frame)
     if is_apart and len({partner.value for partner in partners}) > 1:
-        yield "it is not clear which Hamiltonian it belongs to"
+        yield Doubt(Feature.BORROWED, "it is not clear which Hamiltonian it belongs to")
     if name.subscript and name.subscript != theta.binding.name.subscript:
-        yield f"{name} may be only a part of the Hamiltonian"
+        yield Doubt(Feature.BORROWED, f"{name} may be only a part of the Hamiltonian")
     if any(number.places > 1 for each in (H, theta) for number in rounding.decimals_in(each.node)):
-        yield "its decimals may have been rounded"
+        yield Doubt(Feature.WEAKER, "its decimals may have been rounded")
 
 
 def _against(theta: Printed, H: Printed, equation: MetricEquation) -> Finding:
@@ -118,4 +119,4 @@ def _explained(reason: str, theta: Printed, H: Printed, repairs: list[residual.R
     elif repairs:
         places = [f"({i + 1}, {k + 1})" for i, k in (next(iter(repair.entries)) for repair in repairs)]
         reason += f"; a change in any one of the entries {', '.join(places)} of {blamed.binding.name} would mend it"
-    return Finding(Verdict.WRONG, reason, str(theta.binding.name), found)
+    return Finding(Verdict.WRONG, reason, str(theta.binding.name), found, is_near=len(repairs) == 1)

@@ -7,11 +7,14 @@ import sympy as sp
 
 from thetatex.algebra.polynomials.signs import branches
 from thetatex.check.context.written_model import WrittenModel
+from thetatex.check.evidence.doubts.reading import of_assumptions
 from thetatex.check.findings import Finding, Mark, unchecked
+from thetatex.check.grading import Feature
 from thetatex.check.link import Link, Stage, rule
 from thetatex.check.resolve.model_reading import IndependentSigns, ModelReading
 from thetatex.check.results import Verdict
 from thetatex.errors import UnreadableError
+from thetatex.evaluate.assumptions import Risk
 from thetatex.models.calls.call import Call
 from thetatex.models.objects.shapes import Statements
 from thetatex.reader.syntax.nodes import Name
@@ -38,7 +41,7 @@ def model_energies(link: Link) -> Finding | None:
         return Finding(Verdict.VERIFIED, "each value is an eigenvalue", str(call), generated=generated)
     if not (stated and model.model.allows(stated) and any(s.name in model.symbols for s in value.free_symbols)):
         return None
-    doubts = [a.text if a.is_doubt else f"that assumes that {a.text}" for a in reading.current.assumptions]
+    doubts = of_assumptions(reading.current.assumptions, Risk.NONE)
     return link.hedged(_misprint(link, model, Call("energies", (stated,)), value).doubted(doubts))
 
 
@@ -70,4 +73,4 @@ def _misprint(link: Link, model: WrittenModel, call: Call, value: sp.Expr) -> Fi
         return Finding(Verdict.WRONG, "it differs from the model", str(call), [mark])
     is_sized = bool((link.sides[0].head or Name("")).label)
     finding = Finding(Verdict.WRONG, "it is not an eigenvalue", str(call))
-    return finding.doubted([] if is_sized else ["it may belong to another size"])
+    return finding.doubted(Feature.GUESS.doubts("it may belong to another size" * (not is_sized)))

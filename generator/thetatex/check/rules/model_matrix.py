@@ -77,8 +77,8 @@ def _far_miss(mention: Mention, best: Match, H: sp.MatrixBase | None) -> Finding
     if mention.object not in SOLUTIONS or H is None:
         return best.finding(is_fix=False) if mention.N and not printed.foreign else None
     near = _by_content(printed, False, is_named=True)
-    finding = near if near and near.verdict is Verdict.WRONG else solutions.failure(printed, best.call, H)
-    is_ours = mention.object == "Theta" and (finding.verdict is not Verdict.WRONG or H.free_symbols & printed.symbols)
+    finding = near if near and near.is_wrong else solutions.failure(printed, best.call, H)
+    is_ours = mention.object == "Theta" and (not finding.is_wrong or H.free_symbols & printed.symbols)
     return finding if mention.N or is_ours or finding.marks else None
 
 

@@ -9,6 +9,7 @@ from thetatex.algebra.polynomials.signs import PLUS_MINUS
 from thetatex.check.context.written_model import SOLUTIONS, Mention, WrittenModel
 from thetatex.check.evidence.judging import judge
 from thetatex.check.findings import Finding, Mark
+from thetatex.check.grading import Feature
 from thetatex.check.link import Link, Stage, rule
 from thetatex.check.resolve.interpreter import Interpreter
 from thetatex.check.resolve.model_reading import ModelReading
@@ -28,7 +29,7 @@ def model_objects(link: Link) -> Finding | None:
     sized = sorted((mention for mention in mentions if mention.N), key=lambda mention: not mention.keywords)
     neighbour = sized[0] if len({mention.N for mention in sized}) == 1 else None
     interpreter = Interpreter(
-        link.context, link.state.meanings, lambda choices: ModelReading(model, link.sides, choices, neighbour)
+        link.context, link.state.meanings, lambda _, choices: ModelReading(model, link.sides, choices, neighbour)
     )
     left, right = (side.value for side in next(interpreter.readings(link.sides))[1])
     if left is None or right is None:
@@ -37,7 +38,9 @@ def model_objects(link: Link) -> Finding | None:
     is_scalar = isinstance(left, Quantity) and isinstance(right, Quantity) and len(mentions) < 3 and not is_free
     stated = _stated_object(link, model, left.entries[0], right.entries[0], neighbour) if is_scalar else None
     finding = stated or judge(replace(link.claim(), interpreter=interpreter))
-    return link.hedged(finding.doubted(["the author's basis may differ from the model's"] if is_free else []))
+    return link.hedged(
+        finding.doubted(Feature.WEAKER.doubts("the author's basis may differ from the model's" * is_free))
+    )
 
 
 def _stated_object(

@@ -2,17 +2,18 @@
 
 from thetatex.algebra.polynomials.identity import sign
 from thetatex.check.compare import comparison, rounding
-from thetatex.check.evidence import excuses
+from thetatex.check.evidence import doubts
 from thetatex.check.evidence.claims import Attempt, evaluated
+from thetatex.check.evidence.doubts.reading import of_assumptions
 from thetatex.check.findings import Finding, unchecked
+from thetatex.check.grading import Feature
 from thetatex.check.link import Link, Stage, rule
 from thetatex.check.resolve.assumptions import KeepsValue
 from thetatex.check.results import Verdict
 from thetatex.evaluate.assumptions import Risk
+from thetatex.evaluate.evaluator import ORDERS
 from thetatex.evaluate.kinds import Quantity
 from thetatex.reader.vocabulary import INEQUALITIES
-
-_SIGNS = {"<": {-1}, ">": {1}, r"\leq": {-1, 0}, r"\geq": {0, 1}}
 
 
 @rule("order", Stage.GENERAL, INEQUALITIES)
@@ -34,9 +35,9 @@ def order(link: Link) -> Finding:
     if outcomes != {False}:
         return unchecked("this inequality is not decided")
     is_rounded = any(rounding.decimals_in(side) for side in link.sides) and attempt.pairs[0].difference == 0
-    doubts = [*excuses.for_any(link.claim(), attempt), "its decimals may have been rounded" if is_rounded else ""]
-    doubts += [f"that assumes that {a.text}" for a in attempt.assumptions if a.risk > Risk.NONE]
-    return Finding(Verdict.WRONG, "the inequality is false", assumptions=attempt.assumptions).doubted(doubts)
+    found = [*doubts.about(link.claim(), attempt), *of_assumptions(attempt.assumptions, Risk.SOME)]
+    found += Feature.WEAKER.doubts("its decimals may have been rounded" * is_rounded)
+    return Finding(Verdict.WRONG, "the inequality is false", assumptions=attempt.assumptions, doubts=found)
 
 
 def _holds(attempt: Attempt, relation: str) -> bool | None:
@@ -45,4 +46,4 @@ def _holds(attempt: Attempt, relation: str) -> bool | None:
         return None if differing is None else bool(differing)
     (first, *_) = attempt.pairs
     found = sign(first.difference) if first.entry is None and first.left.is_real and first.right.is_real else None
-    return None if found is None else found in _SIGNS[relation]
+    return None if found is None else found in ORDERS[relation]

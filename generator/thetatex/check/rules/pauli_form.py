@@ -45,4 +45,4 @@ def _trial(link: Link, own: Subject, other: Subject, assumptions: Sequence[Assum
         return comparison.pairs_of(values[0], other.matrix.map(reading.lifted))
 
     claim = Claim(link.interpreter, [own.node], relate, assumptions=assumptions)
-    return Trial(claim, f"its operator is {other.title}")
+    return Trial(claim, f"its operator is {other.title}", f"its operator differs from {other.title}")

@@ -5,11 +5,11 @@ from itertools import product
 
 import sympy as sp
 
-from thetatex.check.compare.comparison import pairs_of
+from thetatex.check.compare.comparison import Place, pairs_of
 from thetatex.check.context import cues
-from thetatex.check.context.setting import Context
+from thetatex.check.context.scope import Context
 from thetatex.check.evidence import marks, spectra
-from thetatex.check.findings import Finding, Mark, Place, counted
+from thetatex.check.findings import Finding, Mark, counted
 from thetatex.check.link import Link, Stage, rule
 from thetatex.check.results import Verdict
 from thetatex.errors import UnreadableError
@@ -44,8 +44,10 @@ def row_steps(link: Link) -> Finding | None:
     if not entries or not entries.keys() <= cells.keys():
         return None
     blamed = [Mark(cells[place], place, marks.latex(value)) for place, value in entries.items()]
-    finding = Finding(Verdict.WRONG, f"{counted(len(blamed))} from what row operations give", marks=blamed)
-    return finding.doubted(link.context.passage.hedges())
+    finding = Finding(
+        Verdict.WRONG, f"{counted(len(blamed))} from what row operations give", marks=blamed, is_near=True
+    )
+    return finding.doubted(link.context.passage.doubts())
 
 
 def _step(link: Link) -> tuple[Context, Node, Node] | None:

@@ -35,12 +35,14 @@ class _Cut:
     """Takes the ends off the sums in a side. An O(g) becomes `rest` times g."""
 
     has_dots: bool = False
+    is_inner: bool = False  # it has cut a sum inside another, whose own last terms then mean nothing
     orders: list[Node] = field(default_factory=list)
 
     def __call__(self, node: Node) -> Node:
         last = node.children[-1] if isinstance(node, nodes.Sum) else None
         end = last.operand if isinstance(last, nodes.Signed) else None
         children = tuple(map(self, node.children))
+        self.is_inner |= isinstance(node, nodes.Sum) and children != node.children
         if isinstance(end, nodes.Dots):
             self.has_dots, children = True, children[:-1]
         elif (
@@ -69,13 +71,13 @@ def series(link: Link) -> Finding | None:
     trials = []
     for relate, statement, assumptions in _ways(link, whole, printed, sides[1], any(cut.has_dots for cut in cuts)):
         claim = Claim(link.interpreter, sides, relate, is_symbolic=True, assumptions=assumptions, fixed=fixed)
-        trials.append(trial := Trial(claim, statement))
+        trials.append(trial := Trial(claim, statement, "the printed terms are not those of the expansion"))
         if trial.fit:
             return trial.confirmed()
     is_worked = (
         not all(is_cut) and size(sides[1]) >= _SMALLEST_BLAMED and spectra.letters(printed) - {_REST} <= whole.symbols
     )
-    is_worked = is_worked and not printed.scalar.has(AppliedUndef)
+    is_worked = is_worked and not printed.scalar.has(AppliedUndef) and not any(cut.is_inner for cut in cuts)
     is_expansion = any(is_cut) or len(sp.Add.make_args(sp.expand(printed.scalar))) > 1
     return next(filter(None, (t.blamed(sides[1:]) for t in trials if is_worked and is_expansion)), None)
 
@@ -120,7 +122,7 @@ def _first_terms(total: sp.Sum, length: int) -> Relate:
 def _remainder(x: sp.Symbol, target: sp.Expr) -> Relate:
     def relate(_: Reading, values: Sequence[Value]) -> list[Pair]:
         whole, printed = (arithmetic.as_scalar(value, "a series") for value in values)
-        order, printed = printed.diff(_REST), printed.xreplace({_REST: 0})
+        order, printed = printed.diff(_REST), printed.xreplace({_REST: sp.S.Zero})
         if not _is_in_powers(printed, x):
             raise UnreadableError("it is no expansion in powers")
         terms = sp.Add.make_args(sp.expand(printed, power_exp=False))
@@ -128,7 +130,7 @@ def _remainder(x: sp.Symbol, target: sp.Expr) -> Relate:
         # What is bounded by g is smaller than g divided by a root of the small quantity.
         gauges = [order * x ** sp.Rational(-1 if target == 0 else 1, 2)] if order != 0 else []
         scale = sp.Add(*(1 / sp.Abs(gauge, evaluate=False) for gauge in [*gauges, *powers]))
-        ratio = sp.Abs((whole.xreplace({_REST: 0}) - printed) * scale, evaluate=False)
+        ratio = sp.Abs((whole.xreplace({_REST: sp.S.Zero}) - printed) * scale, evaluate=False)
         return [Pair(None, sp.Limit(ratio / (1 + ratio), x, target), sp.S.Zero)]
 
     return relate

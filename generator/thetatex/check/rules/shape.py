@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 
 from thetatex.check.context.usage import I
-from thetatex.check.evidence import excuses
 from thetatex.check.evidence.claims import Attempt, evaluated
+from thetatex.check.evidence.doubts.reading import is_permutation, of_assumptions
 from thetatex.check.findings import Finding
+from thetatex.check.grading import Feature
 from thetatex.check.link import Link, Stage, rule
 from thetatex.check.results import Verdict
 from thetatex.errors import ShapeError, SingularError
@@ -27,15 +28,16 @@ def shape(link: Link) -> Finding | None:
     if not isinstance(error, ShapeError) or is_shown or not all(attempt.failure for attempt in tried):
         return None
     finding = Finding(Verdict.WRONG, error.cause, assumptions=tried[0].assumptions)
-    return link.hedged(finding.doubted(_excuses(link, tried[0])))
+    return link.hedged(
+        finding.doubted(
+            [*of_assumptions(tried[0].assumptions, Risk.SOME), *Feature.GUESS.doubts(*_other_readings(link, tried[0]))]
+        )
+    )
 
 
-def _excuses(link: Link, attempt: Attempt) -> Iterator[str]:
+def _other_readings(link: Link, attempt: Attempt) -> Iterator[str]:
     parts, values = link.walk(), attempt.reading.values
     matrices = [node for node in parts if isinstance(node, Matrix)]
-    yield from (
-        a.text if a.is_doubt else f"that assumes that {a.text}" for a in attempt.assumptions if a.risk > Risk.NONE
-    )
     outside = (node for side in link.sides for node in side.walk(into_matrices=False) if isinstance(node, Letter))
     if any(node.name != I and not isinstance(values.get(node), Array) for node in outside):
         yield "its letters may be vectors or matrices"
@@ -53,7 +55,7 @@ def _excuses(link: Link, attempt: Attempt) -> Iterator[str]:
     if len(sizes) == 2 and sum(abs(a - b) for a, b in zip(*map(sorted, sizes))) > 1:
         yield "its sides are so unlike that the equals sign may be used loosely"
     has_number = any(isinstance(side.value, Quantity) for side in attempt.sides)
-    if any(map(excuses.is_permutation, matrices)) or (has_number and all(m.size == (2, 1) for m in matrices)):
+    if any(map(is_permutation, matrices)) or (has_number and all(m.size == (2, 1) for m in matrices)):
         yield "its arrays may be permutations or binomial coefficients"
 
 

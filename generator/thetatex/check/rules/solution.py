@@ -11,8 +11,8 @@ from thetatex.check.compare import comparison
 from thetatex.check.compare.comparison import Pair
 from thetatex.check.context import cues
 from thetatex.check.context.naming import CONSTANTS, is_a_value
-from thetatex.check.context.setting import Context
-from thetatex.check.evidence import excuses, nearness, spectra
+from thetatex.check.context.scope import Context
+from thetatex.check.evidence import doubts, nearness, spectra
 from thetatex.check.evidence.claims import Attempt, Claim
 from thetatex.check.evidence.fitting import Trial
 from thetatex.check.evidence.repair import Repair
@@ -85,8 +85,8 @@ def _mostly_solved(system: list[Equation], trial: Trial, own: dict[Name, Node]) 
     if not (failing and 2 * len(failing) <= len(system) and is_complete and is_own and len(good) > 1):
         return None
     reason = f"it solves the other equations, but not number {system.index(failing[0]) + 1} of line {system[0].line}"
-    return Finding(Verdict.WRONG, reason, assumptions=attempt.assumptions).doubted(
-        excuses.for_any(trial.claim, attempt)
+    return Finding(Verdict.WRONG, reason, assumptions=attempt.assumptions, is_near=True).doubted(
+        doubts.about(trial.claim, attempt)
     )
 
 
@@ -234,7 +234,8 @@ def _trial(link: Link, system: list[Equation], own: dict[Name, Node], given: dic
     about = Follows(f"it is about line {first.line}", Risk.SOME if is_close else Risk.HIGH)
     assumptions = [about, *(assumption for each in system for assumption in each.assumptions)]
     claim = Claim(link.interpreter, list(given.values()), relate, is_symbolic=True, assumptions=assumptions)
-    trial = Trial(claim, f"it solves the equation{'s' * (len(system) > 1)} of line {first.line}")
+    what = f"the equation{'s' * (len(system) > 1)} of line {first.line}"
+    trial = Trial(claim, f"it solves {what}", f"it does not solve {what}")
     if trial.fit and not _is_telling(link, system, own, trial.fit):
         trial.fit, trial.misses = None, []
     return trial

@@ -4,7 +4,9 @@ from collections.abc import Iterator
 
 import sympy as sp
 
+from thetatex.check.evidence.doubts.reading import of_assumptions
 from thetatex.check.findings import Finding
+from thetatex.check.grading import Doubt, Feature
 from thetatex.check.link import Link, Stage, rule
 from thetatex.check.resolve.assumptions import risk_of
 from thetatex.check.resolve.reading import Reading
@@ -29,16 +31,17 @@ def subspace(link: Link) -> Finding | None:
         if _basis(spaces[0], reading) == _basis(spaces[1], reading):
             return Finding(Verdict.VERIFIED, "both sides are the same space", assumptions=assumptions)
         finding = Finding(Verdict.WRONG, "the two spaces differ", assumptions=assumptions)
-        return link.hedged(finding.doubted(_excuses(link, spaces, assumptions)))
+        return link.hedged(finding.doubted(_doubts(link, spaces, assumptions)))
     return None
 
 
-def _excuses(link: Link, spaces: list[Function], assumptions: list[Assumption]) -> Iterator[str]:
-    yield from (f"that assumes that {each.text}" for each in assumptions if each.risk >= Risk.HIGH)
-    if link.context.passage.section.is_modular or link.context.passage.is_hypothesis:
-        yield "it may be a hypothesis, or meant modulo a number"
+def _doubts(link: Link, spaces: list[Function], assumptions: list[Assumption]) -> Iterator[Doubt]:
+    yield from of_assumptions(assumptions)
+    yield from link.context.passage.doubts()
+    if link.context.passage.section.is_modular:
+        yield Doubt(Feature.WEAKER, "it may be meant modulo a number")
     if not any(space.mark == "span" and space.contains(Number) for space in spaces):
-        yield "it may be a general law"
+        yield Doubt(Feature.BORROWED, "it may be a general law")
 
 
 def _arguments(space: Function) -> list[Node]:

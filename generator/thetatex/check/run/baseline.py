@@ -45,6 +45,12 @@ class Baseline:
     def _finding(self, entry: ReportEntry) -> _Finding:
         return _Finding(self._name(entry.result.file), entry.fingerprint)
 
+    def _stored_as(self, entry: ReportEntry, known: Counter[_Finding]) -> _Finding:
+        """Return the finding under the name that the file has for it, which may be that of another tier."""
+        own = self._finding(entry)
+        names = [own, *(own._replace(fingerprint=each) for each in entry.other_fingerprints)]
+        return next((name for name in names if known[name] > 0), own)
+
     def _known(self) -> Counter[_Finding]:
         return Counter(_Finding(row["file"], row["fingerprint"]) for row in self._rows)
 
@@ -59,7 +65,7 @@ class Baseline:
         left = self._known()
 
         def is_known(entry: ReportEntry) -> bool:
-            finding = self._finding(entry)
+            finding = self._stored_as(entry, left)
             left[finding] -= 1
             return left[finding] >= 0
 
@@ -82,7 +88,7 @@ class Baseline:
         rows = [row for row in self._rows if not _is_among(row["file"], checked) and self._exists(row["file"])]
         kept = Counter(_Finding(row["file"], row["fingerprint"]) for row in rows)
         for entry in (entry for report in reports for entry in report.entries):
-            finding = self._finding(entry)
+            finding = self._stored_as(entry, known)
             if kept[finding]:
                 kept[finding] -= 1
             elif entry.result.verdict in failing_verdicts(strict=True) and (

@@ -5,8 +5,10 @@ TeX would read g^10 as g¹·0. Nobody means that, but where both readings are pl
 
 import re
 from collections.abc import Collection
+from itertools import accumulate
 
 from thetatex.errors import UnreadableError
+from thetatex.models.calls.call import split_list
 from thetatex.reader.vocabulary import FUNCTIONS, LETTERS
 
 _OPERATIONS = FUNCTIONS | {"sqrt", "frac", "abs"}
@@ -25,6 +27,13 @@ _LOOSE_EXPONENT = re.compile(
 _ROOT_OR_HALF = re.compile(r"\^\s*(-?1)\s*/\s*(\d+)")
 _TWO_NUMBERS = re.compile(rf"\\[dt]?frac\s*\d\s*\d|(?<![\w^.])({_NUMBER})(?:\s+|(?:\s*\\[,;: ]\s*)+)(?!\d\d\d\b)(\d+)")
 _DIGIT_AFTER_LETTER = re.compile(rf"{_NAMED}|[_^]\w|({_LETTER})(\d+)|\\[A-Za-z]+")
+_BY_NAME = re.compile(r"(?:\\(?:operatorname|mathrm)\{|(?<![\\a-z]))(floor|ceil|mod(?=\}?\())\}?\s*(?:\\left)?\(")
+_MOD = re.compile(r"\\(?:operatorname|mathrm|text)\{\s*mod\s*\}|\\mod(?![a-z])|(?<![\\a-z])mod(?![a-z])|(?<!\\)%")
+_CASES = re.compile(r"\\begin\s*\{d?cases\}.*\\end\s*\{d?cases\}", re.DOTALL)
+_CONDITION_WORD = re.compile(
+    r"\\(?:text\w*|mbox|mathrm)\s*\{[^{}]*\}|(?<![\\\w])(if|for|when|is|otherwise|else|and|or|odd|even)\b"
+)
+_RELATIONS = {"<=": r"\leq ", ">=": r"\geq ", "!=": r"\neq ", "==": "="}
 _MINUS_ONE = re.compile(r"-\s*1\s*\^\s*(\{[^{}]*\}|\w)")
 
 
@@ -40,6 +49,7 @@ def as_latex(text: str, declared: Collection[str]) -> str:
     >>> as_latex("sqrt(1 + g^10)/1e3", ["g"])
     '\\sqrt {1 + g^{10}}/(1\\cdot 10^{3})'
     """
+    text = _CASES.sub(lambda match: _in_conditions(match[0]), _MOD.sub(r" \\bmod ", _whole_number_functions(text)))
     text = _BARE_WORD.sub(lambda match: _command(match, declared), _python_powers(text.replace("√", r"\sqrt ")))
     text = _SCIENTIFIC.sub(lambda match: _scientific(match, declared), _braced_arguments(text))
     _refuse_two_readings(text)
@@ -48,6 +58,27 @@ def as_latex(text: str, declared: Collection[str]) -> str:
     if match := next((match for match in _DIGIT_AFTER_LETTER.finditer(text) if match[1]), None):
         raise two_readings(match[0], f"{match[1]}_{{{match[2]}}}", product := f"{match[2]} {match[1]}", former=product)
     return _LONG_SCRIPT.sub(lambda match: f"{match['mark']}{{{match['script']}}}" if match["mark"] else match[0], text)
+
+
+def _whole_number_functions(text: str) -> str:
+    """Spell floor(a), ceil(a) and mod(a, b) as LaTeX does."""
+    while call := _BY_NAME.search(text):
+        depths = accumulate((character == "(") - (character == ")") for character in text[call.end() :])
+        end = next((k for k, depth in enumerate(depths, call.end()) if depth < 0), None)
+        if end is None:
+            raise UnreadableError(f"the bracket of {call[1]} is not closed")
+        first, *rest = split_list(text[call.end() : end].rstrip().removesuffix(r"\right")) or [""]
+        if len(rest) != (call[1] == "mod"):
+            raise UnreadableError(f"{call[1]} has the wrong number of arguments")
+        spelled = rf"(({first})\bmod({rest[0]}))" if rest else rf"\l{call[1]} {first}\r{call[1]} "
+        text = f"{text[: call.start()]}{{{spelled}}}{text[end + 1 :]}"
+    return text
+
+
+def _in_conditions(cases: str) -> str:
+    """Set the words of conditions as text, and spell <=, >=, != and == as LaTeX does."""
+    cases = re.sub(r"[<>!=]=", lambda match: _RELATIONS[match[0]], cases)
+    return _CONDITION_WORD.sub(lambda match: rf"\text{{ {match[1]} }}" if match[1] else match[0], cases)
 
 
 def _python_powers(text: str) -> str:

@@ -8,20 +8,19 @@ import sympy as sp
 from thetatex.errors import UnreadableError
 from thetatex.evaluate import arithmetic
 from thetatex.evaluate.kinds import Factor, Operator, Quantity, Value
+from thetatex.evaluate.pauli import PAULI
 from thetatex.models.files.formulas import Formula, Sited, Symbols
 from thetatex.models.model import Placed
 from thetatex.reader.syntax import nodes
 
-# For a spin that is up and one that is down: whether it is flipped, and the factor.
-_ACTIONS = {"x": (1, 1, 1), "y": (1, sp.I, -sp.I), "z": (0, 1, -1), "+": (1, 0, 1), "-": (1, 1, 0)}
 _SCALES = {"sigma": sp.S.One, "S": sp.S.Half}
 _LONGEST_SUM = 1000
 
 
 class _Spins(Sited):
-    def _operator(self, name: nodes.Name, axis: str, scale: sp.Expr) -> Value:
+    def _operator(self, node: nodes.Letter, axis: str, scale: sp.Expr) -> Value:
         """Past the last spin the chain closes, as a sum up to N implies."""
-        site, N = int(self.index(name.subscript)), int(self.symbols["N"])
+        site, N = self.index(node), int(self.symbols["N"])
         if not 1 <= site <= 2 * N:
             raise UnreadableError(f"there is no spin {site}")
         return Operator({(Factor(axis, slot=(site - 1) % N),): sp.S.One if axis in "+-" else scale})
@@ -31,10 +30,10 @@ class _Spins(Sited):
 
     def visit_Letter(self, node: nodes.Letter) -> Value:
         name = node.name
-        if self._is_spin(node) and name.label in _ACTIONS:
-            return self._operator(name, name.label, _SCALES[name.letter])
+        if self._is_spin(node) and name.label in PAULI.keys() - {"0"}:
+            return self._operator(node, name.label, _SCALES[name.letter])
         if name.letter in ("X", "Y", "Z") and name.subscript and str(name) not in self.symbols:
-            return self._operator(name, name.letter.lower(), sp.S.One)
+            return self._operator(node, name.letter.lower(), sp.S.One)
         if self._is_spin(node) and str(name) not in self.symbols:
             raise UnreadableError(r"a spin operator has its axis above and its site below, as in \sigma^z_n")
         return super().visit_Letter(node)
@@ -42,7 +41,7 @@ class _Spins(Sited):
     def visit_Power(self, node: nodes.Power) -> Value:
         axis = next((axis for axis in "xyz" if node.exponent.is_letter(axis)), None)
         if axis and isinstance(node.base, nodes.Letter) and self._is_spin(node.base):
-            return self._operator(node.base.name, axis, _SCALES[node.base.name.letter])
+            return self._operator(node.base, axis, _SCALES[node.base.name.letter])
         return super().visit_Power(node)
 
     def visit_Transform(self, node: nodes.Transform) -> Value:
@@ -57,7 +56,7 @@ class _Spins(Sited):
         if not (low.is_Integer and high.is_Integer and high - low < _LONGEST_SUM):
             raise UnreadableError(f"a sum cannot run from {low} to {high}")
         inner = (self.symbols | {str(node.variables[0]): sp.Integer(k)} for k in range(low, high + 1))
-        return [_Spins(symbols, self._pieces).value(node.children[0]) for symbols in inner]
+        return [_Spins(symbols).value(node.children[0]) for symbols in inner]
 
     def visit_Summation(self, node: nodes.Summation) -> Value:
         return reduce(arithmetic.add, [Quantity(sp.S.Zero), *self._terms(node)])
@@ -67,7 +66,7 @@ class _Spins(Sited):
 
 
 def entries(formula: Formula, symbols: Symbols, N: int) -> Placed:
-    value = _Spins({**symbols, "N": sp.Integer(N)}, formula.pieces).checked(formula.node)
+    value = _Spins({**symbols, "N": sp.Integer(N)}).checked(formula.node)
     words = value.terms if isinstance(value, Operator) else {(): arithmetic.as_scalar(value, "a sum of spins")}
     found: dict[tuple[int, int], list[sp.Expr]] = defaultdict(list)
     for word, weight in words.items():
@@ -76,7 +75,8 @@ def entries(formula: Formula, symbols: Symbols, N: int) -> Placed:
         for column in range(1 << N):
             row, amplitude = column, sp.S.One
             for factor in reversed(word):
-                bit, (flips, *factors) = 1 << (N - 1 - factor.slot), _ACTIONS[factor.name]
-                row, amplitude = row ^ (bit * flips), amplitude * factors[bool(row & bit)]
+                bit, flips = 1 << (N - 1 - factor.slot), factor.name != "z"
+                is_down = bool(row & bit)
+                row, amplitude = row ^ (bit * flips), amplitude * PAULI[factor.name].rows[is_down ^ flips][is_down]
             found[row, column].append(amplitude * weight)
     return {place: total for place, parts in found.items() if (total := sp.Add(*parts)) != 0}

@@ -12,7 +12,7 @@ from itertools import islice
 
 from thetatex.reader import vocabulary as words
 from thetatex.reader.formula.legends import without_legend
-from thetatex.reader.formula.structure import FONT, GAP, GROUP, MATRIX, ROW_END, TEXT, UNKNOWN, Piece
+from thetatex.reader.formula.structure import CASES, FONT, GAP, GROUP, MATRIX, ROW_END, TEXT, UNKNOWN, Piece
 from thetatex.reader.tex.expander import DRAWING, PROBLEM
 
 OPEN_EDGE, CLOSE_EDGE = r"\left.", r"\right."
@@ -353,6 +353,8 @@ class _Cleaner:
             self._done += without_legend(clean(content.children))
         elif name in words.LINE_ENVIRONMENTS or (name.endswith("cases") and _is_system(content)):
             self._waiting.extendleft(reversed(_as_lines(content.children, content.children)))
+        elif name in ("cases", "dcases"):
+            self._done.append(Piece(CASES, piece.first, piece.last, _rows(clean(content.children), content)))
         elif match or name == "array":
             self._matrix(content, match[1] if match else "")
         else:
@@ -368,7 +370,7 @@ class _Cleaner:
         elif joined := _joined_blocks(content, piece):
             self._done += joined
         elif before == r"\{" and any(map(_has_condition, _rows(content, piece))):
-            self._done.append(_unknown(piece, "a definition by cases is not understood"))
+            self._done.append(Piece(CASES, self._done.pop().first, piece.last, _rows(content, piece)))
         elif any(p.text in words.RELATIONS for p in content) or not (
             before in (*words.BRACKETS, "|", r"\|", OPEN_EDGE) or any(p.text == "&" for p in content)
         ):

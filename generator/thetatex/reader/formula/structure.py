@@ -16,6 +16,7 @@ from thetatex.reader.vocabulary import spelled_in_ascii
 
 GROUP = "{"
 MATRIX, TEXT, UNKNOWN, FONT, GAP, ROW_END = "<matrix>", "<text>", "<unknown>", "<font>", r"\quad", "\\\\"
+CASES = "<cases>"
 _NO_ARGUMENTS = macrospec.LatexContextDb()
 _PLACEHOLDER = "x"
 _LONGEST_RADICAND = 500

@@ -111,9 +111,24 @@ def indexed(parser: Parser) -> Node:
         if variables:
             limits = parser.inner(low), parser.inner(scripts["^"])
             return kind(*_with_body(parser, start, *limits), "", variables)
+    if len(scripts) == 2 and (several := _several(parser, below)):
+        limits = parser.inner(below[2 * len(several) :]), parser.inner(scripts["^"])
+        span, (node, *_) = _with_body(parser, start)
+        for variable in reversed(several):
+            node = kind(span, (node, *limits), "", (variable,))
+        return node
     letters = (parser.tolerant([p]) for p in below if p.text in _VARIABLES)
     variables = tuple(dict.fromkeys(letter.name for letter in letters if isinstance(letter, Letter)))
-    return kind(*_with_body(parser, start), _text(scripts) or "all", variables)
+    is_plain = len(scripts) == 1 and variables and all(p.text in LETTERS or p.text == "," for p in below)
+    return kind(*_with_body(parser, start), "" if is_plain else _text(scripts) or "all", variables)
+
+
+def _several(parser: Parser, below: Sequence[Piece]) -> list[Name]:
+    """Return the letters of `i, j = 1`."""
+    texts = [piece.text for piece in below]
+    end = texts.index("=") if texts.count("=") == 1 and texts[-1] != "=" else 0
+    is_list = end % 2 and set(texts[1:end:2]) == {","} and set(texts[:end:2]) <= LETTERS and "," not in texts[end:]
+    return [name for piece in below[:end:2] for name in parser.inner([piece]).names()] if is_list else []
 
 
 def _with_body(parser: Parser, start: int, *limits: Node) -> tuple[Span, tuple[Node, ...]]:

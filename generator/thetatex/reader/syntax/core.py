@@ -8,10 +8,10 @@ from thetatex import limits
 from thetatex.errors import LimitError, UnreadableError
 from thetatex.reader import vocabulary as words
 from thetatex.reader.formula.structure import GAP, TEXT, UNKNOWN, Piece, nesting_error, span_of
-from thetatex.reader.syntax.nodes import Ambiguous, Fraction, Node, Number, Product, Signed, Sum, Unreadable
+from thetatex.reader.syntax.nodes import Ambiguous, Fraction, Node, Number, Opaque, Product, Signed, Sum, Unreadable
 from thetatex.reader.tex.source import Span
 
-_CLOSERS = {*words.BRACKETS.values(), ",", ";", "", r"\rangle"}
+_CLOSERS = {*words.BRACKETS.values(), ",", ";", "", r"\rangle", r"\rfloor", r"\rceil"}
 Atom = Callable[["Parser"], Node | None]
 
 
@@ -147,8 +147,22 @@ class Parser:
                 factors[-2:] = [_mixed_number(*factors[-2:])]
         if len(factors) == 1:
             return factors[0]
+        if unknown := next((x for f in factors for x in (f, *f.children[:1]) if isinstance(x, Opaque)), None):
+            return self._around_an_unknown(start, factors, unknown)
         has_unit = any(map(self._starts_unit, range(start + 1, self.position)))
         return Product(self.span(start), tuple(factors), doubt="its letters may be a unit" if has_unit else "")
+
+    def opaque(self, start: int, cause: str) -> Opaque:
+        """Return all that was taken since `start` as one leaf, which is known by its text."""
+        if not all(piece.first.literal and piece.last.literal for piece in self.pieces[start : self.position]):
+            raise UnreadableError(cause)  # the text is that of a macro, which may hold several different things
+        return Opaque(self.span(start), cause=cause, text=" ".join(self.text(start).split()))
+
+    def _around_an_unknown(self, start: int, factors: list[Node], unknown: Opaque) -> Node:
+        """An unknown command may be a function or a mark, so only a number before it is surely a factor."""
+        if isinstance(factors[0], Number) and len(factors) == 2:
+            return Product(self.span(start), tuple(factors))
+        return self.opaque(start, unknown.cause)
 
     def _starts_unit(self, position: int) -> bool:
         """As in 10~cm. One letter is a unit only after a number that is no function's argument."""

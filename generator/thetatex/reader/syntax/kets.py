@@ -1,26 +1,22 @@
 """Bras, kets, inner products and mean values."""
 
-from collections.abc import Sequence
-
 from thetatex.errors import UnreadableError
-from thetatex.reader.formula.cleaning import plain
-from thetatex.reader.formula.structure import FONT, MATRIX, Piece
+from thetatex.reader.formula.structure import MATRIX
 from thetatex.reader.syntax.core import Atom, Parser
+from thetatex.reader.syntax.indices import plain_text, script_of
 from thetatex.reader.syntax.nodes import Ket, Mean, Name, Node, Operation, Product, Transform
 
 INNER = "inner"
 
 
-def _label(pieces: Sequence[Piece]) -> str:
-    return plain(pieces).replace("\\", "").replace(FONT, "").replace(" is not understood", "")
-
-
 def command(parser: Parser) -> Node:
     piece = parser.take()
-    name = Name(f"|{_label(piece.children[0].children)}>")
+    inside = piece.children[0].children
+    name, scripts = Name(f"|{plain_text(inside)}>"), script_of(parser, "base", inside)
     if parser.peek() == "_":
-        name = Name(name.base, _label(parser.take().children))
-    node = Ket(piece.span, (), name)
+        below = parser.take().children[0].children
+        name, scripts = Name(name.base, plain_text(below)), scripts + script_of(parser, "subscript", below)
+    node = Ket(piece.span, (), name, scripts=scripts)
     return node if piece.text == r"\ket" else Transform(piece.span, (node,), Operation.ADJOINT)
 
 
@@ -36,7 +32,7 @@ def angled(parser: Parser) -> Node:
         return _inner_product(parser, start)
     if depth or not inner or any(piece.text in (MATRIX, r"\{") for piece in inner):
         raise UnreadableError("a span is not understood")
-    return Mean(parser.span(start), (), Name(f"<{_label(inner)}>"))
+    return Mean(parser.span(start), (), Name(f"<{plain_text(inner)}>"), scripts=script_of(parser, "base", inner))
 
 
 def _inner_product(parser: Parser, start: int) -> Node:

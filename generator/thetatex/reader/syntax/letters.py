@@ -5,7 +5,7 @@ from string import ascii_letters
 from thetatex.errors import UnreadableError
 from thetatex.reader import vocabulary as words
 from thetatex.reader.formula.cleaning import WORD, plain
-from thetatex.reader.formula.structure import FONT
+from thetatex.reader.formula.structure import FONT, UNKNOWN
 from thetatex.reader.syntax.core import Atom, Parser
 from thetatex.reader.syntax.nodes import Letter, Name, Node, Number, Operation, Transform
 
@@ -27,7 +27,9 @@ def decorated(parser: Parser) -> Node:
     if not (isinstance(inner, Letter) or (isinstance(inner, Number) and text in ("0", "1"))):
         raise UnreadableError("an accent or font on a whole expression is not understood")
     name = inner.name if isinstance(inner, Letter) else Name(text)
-    return Letter(piece.span, (), name._replace(base=f"{piece.note or piece.text[1:]}{{{name.base}}}"))
+    return Letter(
+        piece.span, (), name._replace(base=f"{piece.note or piece.text[1:]}{{{name.base}}}"), scripts=inner.scripts
+    )
 
 
 def overlined(parser: Parser) -> Node:
@@ -42,7 +44,19 @@ def word(parser: Parser) -> Node:
     return Letter(piece.span, (), Name(piece.note if piece.note in words.GATES else f"mathrm{{{piece.note}}}"))
 
 
+def unknown(parser: Parser) -> Node | None:
+    """Read a command that nothing defines, with its arguments and subscripts."""
+    start, piece = parser.position, parser.take()
+    command = piece.first.text
+    if not (command[0] == "\\" and command[1:].isalpha()) or words.is_known(command) or command in words.SYMBOLS:
+        return None
+    while parser.accept("_", "'"):
+        pass
+    return parser.opaque(start, piece.note)
+
+
 ATOMS: dict[str, Atom] = {
+    UNKNOWN: unknown,
     **dict.fromkeys(LETTERS, letter),
     **dict.fromkeys([FONT, *words.ACCENTS], decorated),
     r"\overline": overlined,

@@ -35,6 +35,25 @@ class Name(NamedTuple):
 
 
 _NO_NAME = Name("")
+_DOTS = {"dot": 1, "ddot": 2}
+
+
+def undotted(name: Name) -> tuple[Name, int]:
+    """Return the name without its dots, and their number."""
+    accent, _, rest = name.base.partition("{")
+    return (name._replace(base=rest[:-1]), _DOTS[accent]) if accent in _DOTS and rest else (name, 0)
+
+
+class Script(NamedTuple):
+    """The trees of a subscript, a label or the inside of a ket. The text in the `Name` is derived from them."""
+
+    place: str  # the field of the name
+    parts: tuple["Node", ...]  # that commas separate
+
+    @property
+    def letters(self) -> set[Name]:
+        inner = (node for part in self.parts for node in part.walk() if isinstance(node, Named))
+        return {name for node in inner for name in (node.name, *(x for each in node.scripts for x in each.letters))}
 
 
 @dataclass(slots=True, eq=False)
@@ -42,6 +61,7 @@ class Node:
     span: Span
     children: tuple["Node", ...] = ()
     doubt: str = field(default="", kw_only=True)  # why the author may have meant something that has no tree
+    scripts: tuple[Script, ...] = field(default=(), kw_only=True)  # those that have letters
 
     @property
     def detail(self) -> Hashable:
@@ -253,7 +273,7 @@ class Symbolic(Marked):
     __slots__ = ()
 
 
-class Entry(Symbolic):
+class Component(Symbolic):
     """A bracket with a subscript, which is the mark."""
 
     __slots__ = ()
@@ -308,6 +328,24 @@ class Evaluated(Calculus):
     __slots__ = ()
 
 
+class Cases(Symbolic):
+    """Each child is a row of a value and its condition."""
+
+    __slots__ = ()
+
+
+class Comparison(Marked):
+    """A condition on two sides. The mark is their relation."""
+
+    __slots__ = ()
+
+
+class Junction(Marked):
+    """Conditions that are joined by the mark, "and" or "or". With none it is "otherwise"."""
+
+    __slots__ = ()
+
+
 class Infinity(Node):
     __slots__ = ()
 
@@ -352,3 +390,10 @@ class Ambiguous(Node):
 class Unreadable(Node):
     cause: str = ""
     is_expression: bool = False  # it has no words and no unknown macro
+
+
+@dataclass(slots=True, eq=False)
+class Opaque(Unreadable):
+    """A command that nothing defines, with the factors beside it that it may act on."""
+
+    text: str = ""

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from thetatex.reader.formula.structure import Piece
-from thetatex.reader.syntax import brackets, calculus, derivatives, functions, kets, letters, numbers
+from thetatex.reader.syntax import brackets, calculus, cases, derivatives, functions, kets, letters, numbers
 from thetatex.reader.syntax.core import Atom, Grammar, Parser
 from thetatex.reader.syntax.nodes import Node
 from thetatex.reader.syntax.scripts import scripted
@@ -12,6 +12,7 @@ from thetatex.reader.syntax.scripts import scripted
 _ATOMS: dict[str, list[Atom]] = defaultdict(list)
 for _part in (
     calculus.ATOMS,
+    cases.ATOMS,
     derivatives.ATOMS,
     kets.ATOMS,
     numbers.ATOMS,

@@ -9,12 +9,13 @@ from thetatex.reader.formula.structure import FONT, MATRIX, TEXT, UNKNOWN, Piece
 from thetatex.reader.syntax import calculus
 from thetatex.reader.syntax.brackets import brackets
 from thetatex.reader.syntax.core import Parser
+from thetatex.reader.syntax.indices import plain_text, script_of
 from thetatex.reader.syntax.nodes import (
     Applied,
     Bars,
     Brackets,
+    Component,
     Derivative,
-    Entry,
     Function,
     Letter,
     Matrix,
@@ -22,6 +23,7 @@ from thetatex.reader.syntax.nodes import (
     Name,
     Named,
     Node,
+    Number,
     Operation,
     Power,
     Transform,
@@ -42,7 +44,7 @@ def script_text(script: Piece) -> str:
         piece.children[0] if piece.text == UNKNOWN and piece.children else piece
         for piece in script.children[0].children
     ]
-    return plain(pieces).replace("\\", "").replace(FONT, "").replace(" is not understood", "")
+    return plain_text(pieces)
 
 
 def scripted(parser: Parser, start: int, atom: Node) -> Node:
@@ -64,8 +66,12 @@ def scripts(parser: Parser, start: int, node: Node) -> Node:
         node = _with_subscript(parser, start, node)
     while parser.peek() in ("^", "_", "'"):
         script = parser.take()
-        if name := isinstance(node, Named) and _extended(node.name, script):
-            node = replace(node, span=parser.span(start), name=name)
+        if isinstance(node, Named) and (name := _extended(node.name, script)):
+            inside = script.children[0].children if script.children else ()
+            is_label = name.label != node.name.label and inside[0].text == "("
+            added = script_of(parser, "label", inside[1:-1]) if is_label else ()
+            added = script_of(parser, "subscript", inside) if script.text == "_" else added
+            node = replace(node, span=parser.span(start), name=name, scripts=node.scripts + added)
         elif script.text != "^":
             node = _subscripted(node, script)
         elif superscript is None:
@@ -99,7 +105,9 @@ def _with_subscript(parser: Parser, start: int, node: Brackets) -> Node:
     if not is_entry or parser.peek() != "_":
         return node
     parser.take()
-    return Entry(parser.span(start), node.children, text)
+    return Component(
+        parser.span(start), node.children, text, scripts=script_of(parser, "subscript", below.children[0].children)
+    )
 
 
 def _extended(name: Name, script: Piece) -> Name | None:
@@ -136,4 +144,8 @@ def _raised(parser: Parser, start: int, base: Node, exponent: Piece) -> Node:
     if len(pieces) > 1 and (operation := _OPERATIONS.get(pieces[0].text)) in (Operation.ADJOINT, Operation.STAR):
         base = Transform(parser.span(start), (base,), str(operation))
         return Power(parser.span(start), (base, parser.inner(pieces[1:])))
-    return Power(parser.span(start), (base, parser.inner(exponent.children)))
+    power = parser.inner(exponent.children)
+    is_order = isinstance(power, Brackets) and power.mark == "(" and isinstance(power.operand, Letter | Number)
+    if is_order and not (base.is_letter("e") or isinstance(base, Number)):
+        raise UnreadableError("a superscript in brackets may be a label or the order of a derivative")
+    return Power(parser.span(start), (base, power))

@@ -19,6 +19,7 @@ from thetatex.reader.syntax.nodes import (
     Root,
     Signed,
     Sum,
+    Unreadable,
 )
 
 _WRAPPING = {Brackets, Ambiguous, Signed}
@@ -116,3 +117,8 @@ def is_literal(node: Node) -> bool:
 
 def _is_unit(node: Node) -> bool:
     return isinstance(node, Letter) and node.is_letter("i")
+
+
+def unread_part(node: Node) -> Unreadable | None:
+    """Return the first part outside its matrices that was not understood."""
+    return next((part for part in node.walk(into_matrices=False) if isinstance(part, Unreadable)), None)

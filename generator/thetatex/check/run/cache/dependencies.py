@@ -12,8 +12,7 @@ from thetatex.check.checker import Checker
 from thetatex.check.context import cues
 from thetatex.check.context.outline import Outline
 from thetatex.check.context.passage import Section
-from thetatex.check.context.scope import REACH, Binding, Question, Trace
-from thetatex.check.context.setting import Context
+from thetatex.check.context.scope import REACH, Binding, Context, Question, Trace
 from thetatex.check.guarding import FAULT, LIMIT
 from thetatex.check.results import ReportEntry
 from thetatex.check.run.cache import places

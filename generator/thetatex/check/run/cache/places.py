@@ -113,6 +113,7 @@ def moved(entries: list[ReportEntry], old: Sequence[Stretch], new: Sequence[Stre
             reason=text(old.result.reason),
             differences=tuple(replace(each, line=line(each.line, each.file)) for each in old.result.differences),
             assumptions=tuple(map(text, old.result.assumptions)),
+            doubts=tuple(map(text, old.result.doubts)),
         )
         edits = (
             each._replace(start=offset(each.start, each.path), end=offset(each.end, each.path)) for each in old.edits

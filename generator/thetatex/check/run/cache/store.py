@@ -33,7 +33,7 @@ _PLAIN_DATA = {
     "thetatex.check.context.naming": {"Declaration", "Definition", "Kind"},
     "thetatex.check.context.outline": {"Outline", "PassageOutline", "StatementOutline"},
     "thetatex.check.guarding": {"Failure"},
-    "thetatex.check.results": {"Difference", "Edit", "ReportEntry", "Excerpt", "Result", "Verdict"},
+    "thetatex.check.results": {"Difference", "Edit", "ReportEntry", "Excerpt", "Level", "Result", "Verdict"},
     "thetatex.reader.syntax.nodes": {"Name"},
     **dict.fromkeys(["pathlib", "pathlib._local"], frozenset({"PosixPath", "WindowsPath"})),
 }

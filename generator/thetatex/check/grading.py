@@ -1,0 +1,57 @@
+"""Decide how loudly a failure is reported, from the doubts about it and from how near it comes to holding.
+
+Rules give their doubts as data and never withdraw a finding. docs/checking.md explains each feature.
+"""
+
+from collections.abc import Iterable
+from enum import Enum, auto
+from typing import NamedTuple
+
+from thetatex.check.results import Level
+
+
+class Feature(Enum):
+    """The general kinds of reason for which a formula may fail and yet be no misprint."""
+
+    QUOTED = auto()  # it is a question, a choice or a hypothesis, and its author does not assert it
+    WORDING = auto()  # a word nearby suggests that it is false on purpose, or is meant loosely
+    EQUATION = auto()  # it may be an equation for its letters, and no identity
+    GUESS = auto()  # it rests on a guess at what a letter or a notation means
+    LAYOUT = auto()  # its parts may not belong together as they were read
+    WEAKER = auto()  # it holds in a weaker sense: modulo a number, up to order, in other units
+    RELATIONS = auto()  # its letters may obey relations that are not printed
+    BORROWED = auto()  # it fails with a value from elsewhere, which may not be meant
+    SAMPLED = auto()  # a number in it is only an estimate
+    UNKNOWN = auto()  # it has a command that nothing defines
+    REPEATED = auto()  # the same slip is reported in another place
+
+    def doubts(self, *texts: str) -> list["Doubt"]:
+        """Return a doubt of this kind for each text that is not empty."""
+        return [Doubt(self, text) for text in texts if text]
+
+
+class Doubt(NamedTuple):
+    feature: Feature
+    text: str
+
+
+# What a feature costs for a near miss, and for any other failure. A total of 1 is still a possible misprint.
+_COSTS = {
+    Feature.QUOTED: (2, 2),
+    Feature.WORDING: (1, 2),
+    Feature.EQUATION: (1, 2),
+    Feature.GUESS: (1, 2),
+    Feature.LAYOUT: (1, 2),
+    Feature.WEAKER: (2, 2),
+    Feature.RELATIONS: (1, 2),
+    Feature.BORROWED: (1, 2),
+    Feature.SAMPLED: (1, 1),
+    Feature.UNKNOWN: (1, 1),
+    Feature.REPEATED: (2, 2),
+}
+
+
+def level_of(doubts: Iterable[Doubt], is_near: bool) -> Level | None:
+    """Return the tier of a failure. In a near miss one small edit makes it true, or nearly all of it agrees."""
+    cost = sum(_COSTS[feature][not is_near] for feature in {doubt.feature for doubt in doubts})
+    return Level.ERROR if cost == 0 else Level.WARNING if cost == 1 else None

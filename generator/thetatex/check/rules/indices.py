@@ -1,0 +1,74 @@
+"""A formula with δ, ε or σ_i, with cases or floors, or with a sum to a general N, tried at small whole numbers."""
+
+from dataclasses import replace
+
+from thetatex.check.context import cues
+from thetatex.check.evidence.claims import Attempt, Claim
+from thetatex.check.evidence.edits import PRESENTED
+from thetatex.check.evidence.fitting import Trial
+from thetatex.check.evidence.repair import Repair
+from thetatex.check.findings import Finding
+from thetatex.check.grading import Feature
+from thetatex.check.link import Link, Stage, rule
+from thetatex.check.resolve import instances
+from thetatex.check.resolve.assumptions import Standard
+from thetatex.check.resolve.instances import Plan
+from thetatex.evaluate.indices import symbol_indices
+from thetatex.reader.syntax import nodes
+from thetatex.reader.syntax.tree_compare import shape
+
+_SYMBOLS = {2: Standard("δ is Kronecker's symbol"), 3: Standard("ε is Levi-Civita's symbol")}
+_SUMMED = Standard("an index that stands twice in a term is summed over")
+
+
+@rule("indices", Stage.IN_CONTEXT, {"="})
+def indices(link: Link) -> Finding | None:
+    left, right = link.sides
+    if not instances.is_indexed(link.walk()) or shape(left) == shape(right):
+        return None
+    is_trace = symbol_indices(left) and not right.names() and not right.contains(nodes.Cases)  # as in δ_ii = 3
+    if (link.number in link.context.defined or isinstance(instances.lowered(left), nodes.Named)) and not is_trace:
+        return None  # it says what a name means
+    trials = []
+    for plan in instances.plans(link.sides, cues.PAULI in link.context.scope.topics):
+        trials.append(trial := _trial(link, plan))
+        if trial.fit:
+            return None if _is_assumed(trial.fit) else trial.confirmed()
+    if not (trials and trials[0].misses and _is_closed(trials[0].misses[0])):
+        return None
+    editable = [side for side in link.sides if not side.contains(nodes.Integral)]
+    finding = trials[0].blamed(editable, _is_telling) if editable else None
+    doubt = "its letters may obey conditions that are not printed" * bool(trials[0].misses[0].symbols)
+    return finding and finding.doubted(Feature.RELATIONS.doubts(doubt))
+
+
+def _trial(link: Link, plan: Plan) -> Trial:
+    parts = [part for side in link.sides for part in instances.lowered(side).walk()]
+    used = {len(symbol_indices(part)) for part in parts}
+    assumptions = [*(each for count, each in _SYMBOLS.items() if count in used), *[_SUMMED] * plan.contracts]
+    written = list(plan.instances(link.sides))
+    interpreter = link.interpreter.of_trees([tree for sides in written for tree in sides])
+    conditions = {part for node in link.walk() if isinstance(node, nodes.Comparison) for part in node.descendants()}
+    claim = Claim(interpreter, link.sides, assumptions=assumptions, fixed=conditions)
+    claim = replace(claim, instances=written, instantiate=plan.instances)
+    return Trial(
+        claim, f"both sides are equal {plan.description}".strip(), f"the two sides differ {plan.description}".strip()
+    )
+
+
+def _is_assumed(fit: Attempt) -> bool:
+    """Return whether it only repeats a relation that was taken for granted, as [x_i, p_j] = iħδ_ij does."""
+    return fit.uses_relations or bool(fit.substitution.values)
+
+
+def _is_closed(attempt: Attempt) -> bool:
+    """Return whether both sides are made of the same things, so that it cannot be an equation between them."""
+    left, right = (
+        {symbol.name.partition("_")[0] for pair in attempt.pairs for symbol in pair.atomised[k].free_symbols}  # type: ignore[union-attr]
+        for k in (1, 2)
+    )
+    return left == right and not attempt.has_operators
+
+
+def _is_telling(attempt: Attempt, repair: Repair) -> bool:
+    return repair.edit.rank < PRESENTED and not attempt.substitution.values
