@@ -1,7 +1,7 @@
 """The Python interface. `thetatex` exports these names."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any, Literal
 
@@ -10,6 +10,7 @@ import sympy as sp
 from thetatex import limits, workers
 from thetatex.check.results import Difference, Result, Verdict
 from thetatex.errors import InputError
+from thetatex.guard import real
 from thetatex.manuscript.options import Options
 from thetatex.models import DEFAULT_MODEL, loading
 from thetatex.models.calls.call import Call
@@ -149,16 +150,20 @@ def check_files(
     update_baseline: bool = False,
     config: bool = True,
     cache: bool = True,
+    buffers: Mapping[PathLike, str] | None = None,
 ) -> list[Result]:
     """The results of `thetatex check`. A file that cannot be read, or is unbalanced, raises ThetatexError.
 
-    The keywords are the command's flags, and win over `thetatex.toml` as those do.
+    The keywords are the command's flags, and win over `thetatex.toml` as those do. `buffers` gives texts that are
+    read in place of files, which need not exist.
     """
     from thetatex.check.run import workspace
 
     for name, given in (*(("a path", path) for path in paths), ("model", model or ""), ("baseline", baseline or "")):
         if not isinstance(given, str | os.PathLike):
             raise InputError(f"{name} must be a string or a Path, not a {type(given).__name__}")
+    if not all(isinstance(text, str) for text in (buffers or {}).values()):
+        raise InputError("a buffer must be a string")
     settings = workspace.Settings(
         None if model is None else os.fspath(model),
         list(map(Path, [preambles] if isinstance(preambles, str | os.PathLike) else preambles)),
@@ -169,6 +174,7 @@ def check_files(
         uses_baseline=baseline is not False,
         uses_configuration=config,
         uses_cache=cache,
+        buffers={real(Path(path)): text for path, text in (buffers or {}).items()},
     )
     report = workspace.check_files(
         list(map(Path, paths)), settings, record={Verdict.WRONG} if update_baseline else None

@@ -166,3 +166,20 @@ def test_a_quoted_line_number_stays_as_it_was_typed(checked):
     text = book("$x=1$", "\\[ 1/2 % see line 4\nx = \\frac{x}{2} \\]")
     checked(text)
     assert "see line 4" in str(checked("\n" + text)[0][-1].result.assumptions)
+
+
+def test_a_section_depends_on_the_definitions_that_it_reads_and_not_on_their_neighbours(checked):
+    first = f"So $0=0$.\n\nLet $A = {MATRIX}$. Then more.\n\n" + "Here $1+1=2$.\n\n" * 12
+    checked(book(first, SQUARE))
+    for added in ("Also $2+2=4$.\n\n", "Also $2+2=4$.\n\nAnd $3+3=6$.\n\n"):
+        entries, done = checked(book(first + added, SQUARE))
+        assert done == [1]
+    entries, done = checked(book("New $5=5$.\n\nWords.\n\n" + first, SQUARE))
+    assert (done, entries[-1].result.assumptions) == ([1], ("A is as in line 8",))
+
+
+@pytest.mark.parametrize(("old", "new"), [("b = 2", "b = 3"), ("Here $y$", "Here $b = 5$")])
+def test_a_definition_rests_on_those_before_it(checked, old, new):
+    text = book("Let $b = 2$. Far.\n\nHere $y$. Far.\n\nLet $c = b + 1$.", r"\[ 2c+x=x+6 \]")
+    assert checked(text)[0][-1].result.verdict == "verified"
+    assert checked(text.replace(old, new))[0][-1].result.verdict != "verified"

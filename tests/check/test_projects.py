@@ -145,3 +145,19 @@ def test_flags_that_cannot_work_are_refused(run):
     assert run("check", "a.tex", "--update-baseline", "--baseline", "b.json", "--fix").is_refusal("--fix")
     for output in ("b.json", "thetatex.toml"):
         assert run("check", "a.tex", "--update-baseline", "--baseline", "b.json", "-o", output).is_refusal("replace")
+
+
+def test_buffers_stand_in_for_files(folder):
+    (folder / "part.tex").write_text("$1+1=3$")
+    buffers = {
+        "new.tex": r"$2+2=5$ \input{part} \input{unsaved}",
+        "part.tex": "$1+1=2$",
+        folder / "unsaved.tex": "$3=1+2$",
+    }
+    results = thetatex.check_files("new.tex", buffers=buffers)
+    assert [(r.file, r.verdict) for r in results] == [
+        ("new.tex", "wrong"),
+        ("part.tex", "verified"),
+        ("unsaved.tex", "verified"),
+    ]
+    assert [path.name for path in folder.glob("*.tex")] == ["part.tex"]

@@ -15,8 +15,9 @@ from pathlib import Path, PurePosixPath
 
 from thetatex import files, limits
 from thetatex.errors import InputError, LimitError
+from thetatex.guard import real
 from thetatex.reader.markdown import MARKDOWN, NOTEBOOK
-from thetatex.reader.tex.provider import ArchiveProvider, Provider
+from thetatex.reader.tex.provider import ArchiveProvider, Buffers, Provider
 from thetatex.reader.tex.source import Source
 
 _CLASS = re.compile(rb"^[^%\n]*\\document(class|style)\b(?!.*\{(subfiles|standalone)\})", re.MULTILINE)
@@ -39,28 +40,29 @@ def _is_tar(data: bytes) -> bool:
     return data[257:262] == b"ustar"
 
 
-def read_source(path: Path) -> Source:
-    """Its suffix says what it is. The imports are late, so that LaTeX does not wait for a Markdown parser."""
+def read_source(path: Path, buffers: Buffers | None = None) -> Source:
+    """Read a file as what its suffix says. The imports are late, so that LaTeX does not wait for a Markdown parser."""
+    buffer = buffers.get(real(path)) if buffers else None
     if path.suffix.lower() == NOTEBOOK:
         from thetatex.reader.markdown.notebook import Notebook
 
-        return Notebook(path)
+        return Notebook(path, buffer)
     if path.suffix.lower() in MARKDOWN:
         from thetatex.reader.markdown.source import as_markdown
 
-        return as_markdown(Source.read(path))
-    return Source.read(path)
+        return as_markdown(Source.read(path, buffer=buffer))
+    return Source.read(path, buffer=buffer)
 
 
-def open_manuscript(path: Path, allow_outside: bool) -> list[tuple[Source, Provider]]:
+def open_manuscript(path: Path, allow_outside: bool, buffers: Buffers | None = None) -> list[tuple[Source, Provider]]:
     """The main files, each with where its other files come from. An archive stays in memory."""
-    if not is_archive(path):
-        source = read_source(path)
+    if (buffers and real(path) in buffers) or not is_archive(path):
+        source = read_source(path, buffers)
         if type(source) is Source:
-            return [(source, Provider(source, allow_outside))]
+            return [(source, Provider(source, allow_outside, buffers))]
         from thetatex.reader.markdown.source import MarkdownProvider
 
-        return [(source, MarkdownProvider(source, allow_outside))]
+        return [(source, MarkdownProvider(source, allow_outside, buffers))]
     members = _members(path)
     providers = {main: ArchiveProvider(path, members, main) for main in _main_files(members, path)}
     opened = [(provider.read(main), provider) for main, provider in providers.items()]

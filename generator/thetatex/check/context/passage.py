@@ -30,7 +30,7 @@ class Section:
     passages: list["Passage"] = field(default_factory=list)
     topics: set[cues.Cue] = field(default_factory=set)
     indexed: set[Name] = field(default_factory=set)  # the letters that have a superscript 0 or 1 somewhere
-    numbers: Sequence[frozenset[Name]] = ()  # `Context.numbers` for each block
+    numbers: Sequence[frozenset[Name]] = ()  # for `Context.numbers_among`, one set for each block
 
     def find_topics(self) -> set[cues.Cue]:
         formulas = [passage.formula for passage in self.passages]
@@ -76,14 +76,14 @@ class Passage:
         if self.trees is None:
             # In a loop, since hundreds of displays may continue each other.
             unread = [self]
-            while (previous := unread[-1]._adjacent) and previous.trees is None:
+            while (previous := unread[-1].adjacent) and previous.trees is None:
                 unread.append(previous)
             for passage in reversed(unread):
                 passage.trees = [] if passage.failure else passage._read()
         return self.trees or []
 
     @property
-    def _adjacent(self) -> "Passage | None":
+    def adjacent(self) -> "Passage | None":
         """The display just before this one."""
         previous = self.section.passages[self.number - 1] if self.number and self.formula.display else None
         return (
@@ -102,7 +102,7 @@ class Passage:
     def _read(self) -> list[Statement]:
         """A display that starts with = goes on from the display just before it."""
         statements = read_statements(self.formula.tokens, self.formula.environment)
-        if statements and statements[0].sides[0] is None and (previous := self._adjacent) and previous.statements:
+        if statements and statements[0].sides[0] is None and (previous := self.adjacent) and previous.statements:
             last = next((side for side in reversed(previous.statements[-1].sides[-2:]) if side is not None), None)
             statements[0].sides[0] = last if last is not None and not last.contains(Dots) else None
         return statements

@@ -4,7 +4,7 @@ Books use A again in every example, and papers use H for thirty pages. So no mea
 """
 
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Any, NamedTuple
@@ -21,7 +21,7 @@ _FRESH = 1  # paragraphs after a definition, in which it is hardly in doubt
 _FRESH_STATEMENTS = 15  # some authors never start a paragraph
 _RIVALS_WITHIN, _SOLVED_WITHIN = 8, 4  # statements
 _UNMENTIONED = 8  # paragraphs, in which a name may have been given another meaning in words
-REACH = 32  # no rule tells longer distances between two sections apart, in statements or paragraphs
+REACH = _RIVALS_WITHIN + 1  # outside its own section no rule tells longer distances apart, in statements or paragraphs
 
 
 class Trust(IntEnum):
@@ -92,14 +92,15 @@ class Question(NamedTuple):
 
     kind: str
     key: Any
-    section: int | None = None  # from which it was asked, if that matters
+    time: int | None = None  # of the statement in another section for which it was asked
 
 
 @dataclass
 class Trace:
-    """All that a piece of work has seen of the document."""
+    """All that the work on one section has seen of the document."""
 
-    sections: set[int] = field(default_factory=set)  # those whose text it has read
+    section: int = -1
+    passages: set[Passage] = field(default_factory=set)  # those whose text it has read
     questions: set[tuple[str, Any, int | None]] = field(default_factory=set)
 
 
@@ -110,6 +111,7 @@ class Scope:
         self.noncommuting: set[frozenset[Name]] = set()  # the pairs whose commutator is printed anywhere
         self.topics: set[Cue] = set()  # of all sections
         self.starts: list[int] = []  # the time at which each section begins, and last the end
+        self.contexts: list[Context] = []  # by their times
         self.trace = Trace()
         self._history: dict[Name, list[Binding]] = {}
         self._times: dict[Name, list[int]] = {}  # of those bindings
@@ -138,23 +140,23 @@ class Scope:
         self._metric_equations[equation, moment.section if equation.is_confined else None] = None
 
     def lookup(self, name: Name, moment: Moment) -> Known | None:
-        bindings, count = self._before(name, moment.time, moment.section)
+        bindings, count = self._before(name, moment)
         return Known(bindings[count - 1], self._trust(bindings[count - 1], moment)) if count else None
 
     def rival(self, binding: Binding) -> Binding | None:
         """The value that it replaced at once, as in the parts of a problem whose solutions follow."""
-        bindings, count = self._before(binding.name, binding.moment.time, binding.moment.section)
+        bindings, count = self._before(binding.name, binding.moment)
         is_close = count and binding.moment.time - bindings[count - 1].moment.time <= _RIVALS_WITHIN
         return bindings[count - 1] if is_close else None
 
     def is_soon_defined(self, name: Name, moment: Moment) -> bool:
         """Then it is probably an unknown here, which is being solved for."""
-        bindings, count = self._before(name, moment.time + 1, moment.section)
+        bindings, count = self._before(name, moment, 1)
         return any(each.moment.time - moment.time <= _SOLVED_WITHIN for each in bindings[count : count + 1])
 
     def is_unique(self, binding: Binding) -> bool:
         """Whether the running text defines it, and nothing else ever does."""
-        self.trace.questions.add(("name", binding.name, binding.moment.section))
+        self._before(binding.name, binding.moment)
         return self._is_unique(binding)
 
     def named(self, text: str) -> Name | None:
@@ -172,12 +174,16 @@ class Scope:
         return found
 
     def metric_equations(self, moment: Moment) -> list[MetricEquation]:
-        found: list[MetricEquation] = self._ask("metric equations", None, moment.section)
+        self.trace.questions.add(("metric equations", None, None))
+        found: list[MetricEquation] = self.answer(Question("metric equations", None), moment.section)
         return found
 
-    def answer(self, question: Question) -> list[Any]:
-        kind, key, section = question
-        if kind == "name" and section is not None:
+    def answer(self, question: Question, section: int) -> list[Any]:
+        """Return the answer for the work on this section."""
+        kind, key, time = question
+        if time is not None:
+            return self._answer_at(kind, key, self.contexts[time])
+        if kind == "name":
             if not (bindings := self._history.get(key)):
                 return []
             start, end = self.starts[section : section + 2]
@@ -194,14 +200,31 @@ class Scope:
             return [equation for equation, confined in self._metric_equations if confined in (None, section)]
         raise NotImplementedError(f"a question of the kind {kind} has no answer")
 
-    def _ask(self, kind: str, key: Any, section: int | None = None) -> list[Any]:
-        self.trace.questions.add((kind, key, section))
-        return self.answer(Question(kind, key, section))
+    def _answer_at(self, kind: str, key: Any, context: "Context") -> list[Any]:
+        if kind == "neighbours":
+            return context.neighbours(*key)
+        if kind == "numbers":
+            return sorted(context.numbers_among(key))
+        bindings, count = self._before(key, context.moment)
+        known = self.lookup(key, context.moment)
+        soon = (each for each in bindings[count:][:9] if each.moment.time - context.moment.time <= _SOLVED_WITHIN)
+        return [len(bindings) == 1, *(known or ()), *soon]
 
-    def _before(self, name: Name, time: int, section: int) -> tuple[list[Binding], int]:
-        """All its bindings, and how many stand before a time in this section."""
-        self.trace.questions.add(("name", name, section))
-        return (self._history[name], bisect_left(self._times[name], time)) if name in self._history else ([], 0)
+    def note(self, kind: str, key: Any, moment: Moment) -> None:
+        """Add a question to the trace, if it is about a statement of another section."""
+        if moment.section != self.trace.section:
+            self.trace.questions.add((kind, key, moment.time))
+
+    def _ask(self, kind: str, key: Any) -> list[Any]:
+        self.trace.questions.add((kind, key, None))
+        return self.answer(Question(kind, key), self.trace.section)
+
+    def _before(self, name: Name, moment: Moment, ahead: int = 0) -> tuple[list[Binding], int]:
+        """Return all its bindings, and how many of them stand before a statement, or before a later one."""
+        self.trace.questions.add(("name", name, None if moment.section == self.trace.section else moment.time))
+        if name not in self._history:
+            return [], 0
+        return self._history[name], bisect_left(self._times[name], moment.time + ahead)
 
     def _is_unique(self, binding: Binding) -> bool:
         return binding.moment.frame.is_section and len(self._history[binding.name]) == 1
@@ -232,7 +255,7 @@ class Context:
     @property
     def passage(self) -> Passage:
         """The only way to another formula's text and trees, so that the trace misses nothing."""
-        self.scope.trace.sections.add(self.moment.section)
+        self.scope.trace.passages.add(self._passage)
         return self._passage
 
     @property
@@ -243,10 +266,11 @@ class Context:
     def usage(self) -> Usage:
         return self.passage.usages[self.number]
 
-    @property
-    def numbers(self) -> frozenset[Name]:
-        """The letters that its section puts where only a number can stand, and never where an operator does."""
-        return self.passage.section.numbers[(self.moment.time - self.scope.starts[self.moment.section]) // BLOCK]
+    def numbers_among(self, names: Iterable[Name]) -> frozenset[Name]:
+        """Return those that its section puts where only a number can stand, and never where an operator does."""
+        self.scope.note("numbers", asked := tuple(sorted(names)), self.moment)
+        block = (self.moment.time - self.scope.starts[self.moment.section]) // BLOCK
+        return self.passage.section.numbers[block].intersection(asked)
 
     def lookup(self, name: Name) -> Known | None:
         passage = self.passage
@@ -260,7 +284,8 @@ class Context:
 
     def neighbours(self, count: int, is_forward: bool) -> list["Context"]:
         """The statements on one side, nearest first, within the section."""
-        found, section = [self], self.passage.section.number
+        self.scope.note("neighbours", (count, is_forward), self.moment)
+        found, section = [self], self.moment.section
         while len(found) <= count and (step := found[-1].following if is_forward else found[-1].previous):
             if step.moment.section != section:
                 break

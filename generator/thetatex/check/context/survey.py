@@ -42,6 +42,7 @@ class Survey:
         self.scope.topics |= section.topics
         self.scope.starts.append(self._time)
         self.borrowed.append([self._frames.state])
+        self.scope.trace = Trace(section.number)
         starts: list[int] = []  # the time at which each passage begins
         for part, following in zip(section.parts, [*section.parts[1:], None]):
             if isinstance(part, Boundary):
@@ -61,6 +62,7 @@ class Survey:
                     self._last.following = context
                 self._last, self._time = context, self._time + 1
                 self.contexts[passage].append(context)
+                self.scope.contexts.append(context)
                 self._learn(context, statement, passage in self._muted)
 
     def _cite(self) -> None:

@@ -18,7 +18,7 @@ from thetatex.errors import UnknownValueError
 from thetatex.evaluate.assumptions import Risk
 from thetatex.evaluate.kinds import Array, Quantity
 from thetatex.reader.syntax.nodes import Calculus, Matrix
-from thetatex.reader.syntax.tree_compare import is_rearrangement, shape, size
+from thetatex.reader.syntax.tree_compare import is_number, is_rearrangement, shape, size
 
 _FEWEST_CANCELLING = 7
 
@@ -82,6 +82,7 @@ def _borrowed_root(claim: Claim, attempt: Attempt) -> int | None:
     frame, values = claim.interpreter.context.moment.frame, attempt.substitution.values.values()
     borrowed = (each.binding for each in attempt.substitution.assumptions if isinstance(each, KeepsValue))
     is_solved = len(values) == 1 and all(value.is_Rational for value in values) and not attempt.is_rounded
+    is_solved = is_solved and any(is_number(side, "0") for side in claim.sides)
     return next((each.line for each in borrowed if is_solved and each and not frame.reaches(each.moment.frame)), None)
 
 

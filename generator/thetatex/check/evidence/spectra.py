@@ -90,7 +90,13 @@ def stated_level(context: Context) -> tuple[Name | None, Node] | None:
         return None
     if not rest:
         before = context.previous
-        is_listed = before and before.passage is context.passage and not statement.after_arrow and stated_level(before)
+        is_listed = (
+            before
+            and context.number
+            and before.passage is context.passage
+            and not statement.after_arrow
+            and stated_level(before)
+        )
         is_said = cues.EIGENVALUES_ARE(context.passage.formula.lead) and not first.head
         return (None, first) if (is_said or is_listed) and not isinstance(first, Letter) else None
     name = squared_name(first) or first.head

@@ -118,7 +118,7 @@ class Interpreter:
         unusual -= {name for name in unusual - operators if name.base in {each.base for each in usage.numbers}}
         if self.are_paulis_likely:  # their coefficients
             unusual = {name for name in unusual if name in operators or is_component(name) or name.base in "HUXYZ"}
-        numbers = self.context.numbers - operators if unusual else set()
+        numbers = self.context.numbers_among(unusual) - operators if unusual else set()
         return {name for name in unusual - numbers if not self._is_decided(name)}
 
     @cached_property

@@ -50,7 +50,8 @@ def _is_between_numbers(attempt: Attempt) -> bool:
 
 def _premises(link: Link, attempt: Attempt) -> list[Equation]:
     # What another item or example supposes has ended with it.
-    near = (c for c in link.context.neighbours(_LOOK_BACK, False) if link.context.moment.frame.reaches(c.moment.frame))
+    frame, before = link.context.moment.frame, link.context.neighbours(_LOOK_BACK, False)
+    near = (each for each in before if each.moment.frame.is_section or frame.reaches(each.moment.frame))
     contexts = dict.fromkeys([*link.context.cited, *near])
     stated = (context for context in contexts if context.statement.relations and not context.passage.is_hypothesis)
     found = []

@@ -78,13 +78,13 @@ class Division:
 
     def _check(self, section: Section) -> _Outcome:
         checker, flaws, expired = self.checker, list[ThetatexError](), limits.clock.expired
-        checker.survey.scope.trace = trace = Trace()
+        checker.survey.scope.trace = trace = Trace(section.number)
         with limits.listening():
             entries = [entry_of(checked, self._settings.with_formulas) for checked in checker.check(section, flaws)]
         is_final = limits.clock.expired == expired
         kept = self._cache.with_grounds(checker, section, trace, entries) if self._cache and is_final else None
         # Directives point into their trees.
-        self._held.after_use(map(checker.sections.__getitem__, trace.sections), checker.has_directives)
+        self._held.after_use({passage.section for passage in trace.passages}, checker.has_directives)
         if self._is_large:
             gc.collect(1)  # the readings of a section refer to each other
         return _Outcome(entries, flaws, self._registry.paths, kept)

@@ -2,9 +2,9 @@
 
 import os
 import stat
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from thetatex import files, limits
@@ -25,6 +25,7 @@ class Settings:
     uses_baseline: bool = True
     uses_configuration: bool = True
     uses_cache: bool = True
+    buffers: Mapping[Path, str] = field(default_factory=dict)  # texts that stand in for files, by their real paths
     cores: int = 1  # that one document may use
 
 

@@ -1,4 +1,4 @@
-"""Check files, on all cores if there are several."""
+"""Check files, or the buffers that stand in for them, on all cores if there are several."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -38,8 +38,8 @@ def _report(worker: workers.Worker, job: _Job) -> Report:
     path, settings = job
     report = Report(files=[str(path)], inputs={path}, has_model=bool(settings.model))
     try:
-        preambles = [read_source(preamble) for preamble in settings.preambles]
-        for source, provider in open_manuscript(path, settings.allow_outside):
+        preambles = [read_source(preamble, settings.buffers) for preamble in settings.preambles]
+        for source, provider in open_manuscript(path, settings.allow_outside, settings.buffers):
             report.add(_in_its_file(source, partial(worker.run, _check_source, source, provider, preambles, settings)))
     except ThetatexError as error:
         report.refusals.append(error.at(str(path)))
@@ -93,7 +93,7 @@ def _jobs(patterns: Sequence[Path], given: Settings, report: Report) -> list[_Jo
     paths: list[Path] = []
     for pattern in patterns:
         try:
-            paths += matches(pattern)
+            paths += [pattern] if given.buffers and real(pattern) in given.buffers else matches(pattern)
         except InputError as error:
             report.add(Report(files=[str(pattern)], refusals=[error]))
     found = {path: find_configuration(path) if given.uses_configuration else None for path in paths}
@@ -101,7 +101,7 @@ def _jobs(patterns: Sequence[Path], given: Settings, report: Report) -> list[_Jo
     report.inputs.update(filter(None, settings))
     # A fault in what several files share is reported once.
     for preamble in dict.fromkeys(preamble for each in settings.values() for preamble in each.preambles):
-        read_source(preamble)
+        read_source(preamble, given.buffers)
         report.inputs.add(preamble)
     for model in dict.fromkeys(each.model for each in settings.values()):
         if model:

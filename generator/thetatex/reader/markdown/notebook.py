@@ -41,8 +41,9 @@ class Place(NamedTuple):
 class Notebook(MarkdownSource):
     """Its own lines and columns are those of the joined cells. `place` turns them into what a user can find."""
 
-    def __init__(self, path: Path):
-        file = Source(files.decode(files.read_bytes(path, limits.NOTEBOOK_BYTES), str(path)), str(path))
+    def __init__(self, path: Path, buffer: str | None = None):
+        data = files.read_bytes(path, limits.NOTEBOOK_BYTES) if buffer is None else buffer.encode(errors="replace")
+        file = Source(files.decode(data, str(path)), str(path))
         self._strings: list[_String] = []
         texts: list[str] = []
         cells: list[tuple[int, int]] = []

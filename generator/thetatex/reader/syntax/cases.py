@@ -17,6 +17,7 @@ _OTHERWISE = {"otherwise", "else", "elsewhere", "sonst"}
 _REMAINDERS = {"even": "0", "odd": "1", "gerade": "0", "ungerade": "1"}
 _JUNCTIONS = (("or", {"or", "oder"}), ("and", {"and", "und"}))
 _ORDERS = {"=", *words.INEQUALITIES}
+_IN_TEXT = {*_ORDERS, *words.LETTERS, *"+-/(),.;"}
 
 
 def cases(parser: Parser) -> Node:
@@ -43,10 +44,11 @@ def _in_words(pieces: Sequence[Piece]) -> Iterator[Piece]:
     for piece in pieces:
         text = piece.children[0] if piece.text == UNKNOWN and piece.children else piece
         parts = re.findall(r"\\?[^\W\d]+|[^\s$~]", text.note) if text.text == TEXT else None
-        if parts is None:
+        spelled = [words.SYNONYMS.get(part, part) for part in parts or ()]
+        if parts is None or not all(part in _IN_TEXT or part.isalnum() for part in spelled):
             yield piece
         else:
-            yield from (replace(text, text=words.SYNONYMS.get(part, part), note="") for part in parts)
+            yield from (replace(text, text=part, note="") for part in spelled)
 
 
 def _split(pieces: Sequence[Piece], marks: set[str]) -> list[Sequence[Piece]]:

@@ -1,4 +1,4 @@
-"""Where text comes from: a folder on the disk, or an archive in memory."""
+"""Where text comes from: a folder on the disk, an editor's buffers, or an archive in memory."""
 
 import os
 from collections.abc import Mapping
@@ -8,18 +8,21 @@ from thetatex import files
 from thetatex.guard import Guard, real
 from thetatex.reader.tex.source import Source
 
+Buffers = Mapping[Path, str]  # texts that stand in for files, by their real paths
+
 
 class Provider:
     """`folders` are where TeX would look for a file, in order."""
 
-    def __init__(self, main: Source, allow_outside: bool = False):
+    def __init__(self, main: Source, allow_outside: bool = False, buffers: Buffers | None = None):
+        self._buffers = buffers or {}
         self.folders = [main.path.parent] if main.path else []
         self._main, self._allow_outside = main, allow_outside
         self._identities: dict[Path, Path] = {}
 
     def has(self, path: Path) -> bool:
         try:
-            return path.is_file()
+            return path.is_file() or self.identity(path) in self._buffers
         except (OSError, ValueError):
             return False
 
@@ -30,9 +33,11 @@ class Provider:
 
     def read(self, path: Path) -> Source:
         folder = self.folders[0]
-        Guard(folder, self._allow_outside).readable(path, path.name)
+        if self.identity(path) not in self._buffers:
+            Guard(folder, self._allow_outside).readable(path, path.name)
         is_inside = path.is_relative_to(folder)
-        return Source.read(path, str(Path(self._main.name).parent / path.relative_to(folder) if is_inside else path))
+        name = str(Path(self._main.name).parent / path.relative_to(folder) if is_inside else path)
+        return Source.read(path, name, self._buffers.get(self.identity(path)))
 
 
 class ArchiveProvider(Provider):

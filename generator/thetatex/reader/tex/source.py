@@ -47,8 +47,10 @@ class Source:
         self.is_on_disk = is_on_disk and path is not None
 
     @classmethod
-    def read(cls, path: Path, name: str | None = None) -> "Source":
-        return cls(files.decode(files.read_bytes(path), name or str(path)), name or str(path), path)
+    def read(cls, path: Path, name: str | None = None, buffer: str | None = None) -> "Source":
+        """Read a file, or take the text of a buffer in its place. Such a text is never mended."""
+        data = files.read_bytes(path) if buffer is None else buffer.encode(errors="replace")
+        return cls(files.decode(data, name or str(path)), name or str(path), path, is_on_disk=buffer is None)
 
     @cached_property
     def _line_starts(self) -> list[int]:

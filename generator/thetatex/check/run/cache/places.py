@@ -9,10 +9,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from thetatex import files
-from thetatex.check.context.passage import Section
 from thetatex.check.results import ReportEntry
 from thetatex.check.run.cache.store import digest
-from thetatex.reader.document import Formula
+from thetatex.reader.document import Boundary, Formula
 from thetatex.reader.tex.packing import Packed
 from thetatex.reader.tex.source import Source
 
@@ -36,9 +35,9 @@ class Text(NamedTuple):
     says_line: bool  # a message may quote the word from a formula, so it is no sure sign of a line's number
 
 
-def text_of(section: Section) -> Text:
-    """The fingerprint covers the expanded tokens, the prose, the environments, and the characters as typed."""
-    formulas = [part for part in section.parts if isinstance(part, Formula)]
+def text_of(parts: Sequence[Formula | Boundary]) -> Text:
+    """Return the text of a section or a formula. The fingerprint covers its tokens, its prose and what was typed."""
+    formulas = [part for part in parts if isinstance(part, Formula)]
     if not formulas:
         return Text(b"", [], False)
     runs: dict[Source, list[Packed]] = {}
@@ -55,12 +54,12 @@ def text_of(section: Section) -> Text:
         prose = [cut - start for cut in formula.cuts], formula.cites, formula.paragraph - first.paragraph
         return formula.display, formula.environment, formula.problem, len(formula.texts), names, prose
 
-    parts = [described(part) if isinstance(part, Formula) else part for part in section.parts]
+    layout = [described(part) if isinstance(part, Formula) else part for part in parts]
     prose = first.prose[start : max(formula.cuts.after for formula in formulas)]
     says_line = any(
         "line" in each.texts or ("line" in (typed := each.span.text) and _LINE.search(typed)) for each in formulas
     )
-    return Text(digest(parts, prose, *fingerprints), list(stretches), says_line)
+    return Text(digest(layout, prose, *fingerprints), list(stretches), says_line)
 
 
 def _of_run(source: Source, run: list[Packed]) -> tuple[Stretch, bytes]:

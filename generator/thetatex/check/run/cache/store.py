@@ -27,7 +27,7 @@ _SUFFIX = ".results"
 _KEPT_SECONDS = 30 * 24 * 3600
 _LENGTH = 16  # bytes of a digest
 _PLAIN_DATA = {
-    "thetatex.check.run.cache.dependencies": {"Kept"},
+    "thetatex.check.run.cache.dependencies": {"Borrowed", "Kept"},
     "thetatex.check.run.cache.places": {"Stretch"},
     "thetatex.check.context.metric_equations": {"MetricEquation"},
     "thetatex.check.context.naming": {"Declaration", "Definition", "Kind"},
