@@ -101,21 +101,31 @@ def verdicts(results: list[dict], first: int, last: int, file: str | None = None
     return {r["verdict"] for r in results if r["line"] <= last and r["end_line"] >= first and file in (None, r["file"])}
 
 
+def tier(result: dict) -> str | None:
+    return "wrong" if result["verdict"] == "wrong" else "possible" if result.get("level") == "warning" else None
+
+
+def flags(results: list[dict], first: int, last: int, file: str) -> Counter:
+    """Return the flags on these lines, counted by rule."""
+    near = (r for r in results if r["line"] <= last and r["end_line"] >= first and r["file"] == file)
+    return Counter(r["code"] for r in near if tier(r))
+
+
 def measure_document(bench: Bench, entry: dict, folder: Path) -> Counter:
     bench.export_document(entry, folder)
     results, is_read = bench.check_document(entry, folder)
     tally = Counter(documents=1, stumbles=not is_read)
-    flagged = {f"{r['file']}:{r['line']}" for r in results if r["verdict"] == "wrong"}
-    real, false = set(entry.get("real", [])), set(entry.get("false", []))
-    tally.update(real=len(flagged & real), false=len(flagged & false), lost=len(real - flagged))
-    for label, places in (
-        ("false alarm", flagged & false),
-        ("lost", real - flagged),
-        ("unread", flagged - real - false),
-    ):
+    wrong, possible = (
+        {f"{r['file']}:{r['line']}" for r in results if tier(r) == name} for name in ("wrong", "possible")
+    )
+    possible -= wrong
+    flagged, real, false = wrong | possible, set(entry.get("real", [])), set(entry.get("false", []))
+    tally.update(real=len(wrong & real), false=len(wrong & false))
+    tally.update(possible_real=len(possible & real), possible_false=len(possible & false))
+    tally.update(lost=len(real - flagged), unread=len(flagged - real - false))
+    for label, places in (("false alarm", wrong & false), ("lost", real - flagged), ("unread", flagged - real - false)):
         for place in sorted(places):
-            print(f"  {label}: {entry['repo']} {place}")
-    tally["unread"] = len(flagged - real - false)
+            print(f"  {label}: {entry['repo']} {place}" + " (possible)" * (place in possible))
     chance, slips = random.Random(entry["repo"]), []
     for file in sorted({r["file"] for r in results if (folder / r["file"]).is_file()}):
         text = read(folder / file)
@@ -127,7 +137,7 @@ def measure_document(bench: Bench, entry: dict, folder: Path) -> Counter:
                 slips.append((first, last, file))
         (folder / file).write_bytes(text.encode("latin-1"))
     after, _ = bench.check_document(entry, folder)
-    tally.update(slips=len(slips), caught=sum("wrong" in verdicts(after, *slip) for slip in slips))
+    tally.update(slips=len(slips), caught=sum(bool(flags(after, *slip) - flags(results, *slip)) for slip in slips))
     return tally
 
 
@@ -136,13 +146,14 @@ def measure_misprint(bench: Bench, entry: dict, folder: Path) -> Counter:
     for number, path in enumerate(entry.get("preambles", [])):
         (folder / f"macros{number}.sty").write_bytes(bench.git(entry["repo"], "show", f"HEAD:{path}"))
         options += ["--preamble", f"macros{number}.sty"]
-    is_wrong = []
+    found = []
     for revision, lines in ((entry["commit"] + "^", entry["before"]), (entry["commit"], entry["after"])):
         (folder / "chapter.tex").write_bytes(bench.git(entry["repo"], "show", f"{revision}:{entry['path']}"))
-        is_wrong.append("wrong" in verdicts(bench.check(folder, "chapter.tex", *options)[0], *lines, "chapter.tex"))
-    if is_wrong != [True, False]:
+        found.append(flags(bench.check(folder, "chapter.tex", *options)[0], *lines, "chapter.tex"))
+    before, after = found
+    if not before - after:
         print(f"  missed: {entry['repo']} {entry['commit'][:9]} {entry['path']}:{entry['before'][0]} ({entry['kind']})")
-    return Counter(misprints=1, caught=is_wrong == [True, False], flagged_after_fix=is_wrong[1])
+    return Counter(misprints=1, caught=bool(before - after), flagged_after_fix=bool(after))
 
 
 def measure_claims(bench: Bench, entry: dict, folder: Path) -> Counter:

@@ -24,8 +24,7 @@ DECIDED_BY = {
     Feature.WEAKER: r"\[ \frac{1000}{7} = 143 \]",
     Feature.RELATIONS: r"\[ \sum_{n=1}^{N} (a_{n+1}-a_n) = a_{N+2}-a_1 \]",
     Feature.BORROWED: r"Let $v = (2, 3, 5)$. Then \[ 2v = (4, 6, 11) \]",
-    Feature.SAMPLED: r"\[ \int_0^1 |x-\tfrac12|^{0}\arcsin x\,dx = \frac{\pi}{2}-2 \]",
-    Feature.UNKNOWN: r"\[ \shift + (u+v)^2 = \shift + u^2+3uv+v^2 \]",
+    Feature.UNCERTAIN: r"\[ \shift + (u+v)^2 = \shift + u^2+3uv+v^2 \]",
     Feature.REPEATED: r"\[ 6\cdot 7 = 40+3 = 21+21 \]",
 }
 
@@ -41,7 +40,7 @@ def count_wrong(text):
 @pytest.mark.parametrize("feature", Feature)
 def test_each_feature_decides_an_input_alone(feature, folder, monkeypatch):
     before = count_wrong(DECIDED_BY[feature])
-    monkeypatch.setitem(grading._COSTS, feature, (0, 0))
+    monkeypatch.setitem(grading._COSTS, feature, (0, 0, 0))
     assert count_wrong(DECIDED_BY[feature]) == before + 1
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from thetatex.check.compare.comparison import Place
-from thetatex.check.grading import Doubt, level_of
+from thetatex.check.grading import Doubt, Nearness, level_of
 from thetatex.check.results import Level, Verdict
 from thetatex.evaluate.assumptions import Assumption
 from thetatex.models.calls.call import Call
@@ -37,11 +37,11 @@ class Finding:
     generated: tuple[Span, Call] | None = None  # the source that a call can replace
     assumptions: Sequence[Assumption] = ()
     doubts: Sequence[Doubt] = ()
-    is_near: bool = False  # one small edit makes it true, or nearly all of it agrees
+    nearness: Nearness = Nearness.FAR
 
     @property
     def level(self) -> Level | None:
-        return level_of(self.doubts, self.is_near) if self.verdict is Verdict.WRONG else None
+        return level_of(self.doubts, self.nearness) if self.verdict is Verdict.WRONG else None
 
     @property
     def is_wrong(self) -> bool:

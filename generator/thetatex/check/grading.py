@@ -4,7 +4,7 @@ Rules give their doubts as data and never withdraw a finding. docs/checking.md e
 """
 
 from collections.abc import Iterable
-from enum import Enum, auto
+from enum import Enum, IntEnum, auto
 from typing import NamedTuple
 
 from thetatex.check.results import Level
@@ -21,8 +21,7 @@ class Feature(Enum):
     WEAKER = auto()  # it holds in a weaker sense: modulo a number, up to order, in other units
     RELATIONS = auto()  # its letters may obey relations that are not printed
     BORROWED = auto()  # it fails with a value from elsewhere, which may not be meant
-    SAMPLED = auto()  # a number in it is only an estimate
-    UNKNOWN = auto()  # it has a command that nothing defines
+    UNCERTAIN = auto()  # a part of it is only estimated, or is a command that nothing defines
     REPEATED = auto()  # the same slip is reported in another place
 
     def doubts(self, *texts: str) -> list["Doubt"]:
@@ -35,23 +34,30 @@ class Doubt(NamedTuple):
     text: str
 
 
-# What a feature costs for a near miss, and for any other failure. A total of 1 is still a possible misprint.
+class Nearness(IntEnum):
+    """How near a failure comes to holding. The nearer, the likelier it is that it was read rightly."""
+
+    MENDED = 0  # one small edit makes it an identity in its letters
+    NEAR = 1  # one small edit makes its numbers equal, or nearly all of them agree
+    FAR = 2
+
+
+# What a feature costs at each nearness. With a total of 1 a failure is still a possible misprint.
 _COSTS = {
-    Feature.QUOTED: (2, 2),
-    Feature.WORDING: (1, 2),
-    Feature.EQUATION: (1, 2),
-    Feature.GUESS: (1, 2),
-    Feature.LAYOUT: (1, 2),
-    Feature.WEAKER: (2, 2),
-    Feature.RELATIONS: (1, 2),
-    Feature.BORROWED: (1, 2),
-    Feature.SAMPLED: (1, 1),
-    Feature.UNKNOWN: (1, 1),
-    Feature.REPEATED: (2, 2),
+    Feature.QUOTED: (2, 2, 2),
+    Feature.WORDING: (1, 1, 2),
+    Feature.EQUATION: (1, 1, 2),
+    Feature.GUESS: (1, 2, 2),
+    Feature.LAYOUT: (1, 2, 2),
+    Feature.WEAKER: (2, 2, 2),
+    Feature.RELATIONS: (1, 2, 2),
+    Feature.BORROWED: (1, 1, 2),
+    Feature.UNCERTAIN: (1, 1, 1),
+    Feature.REPEATED: (2, 2, 2),
 }
 
 
-def level_of(doubts: Iterable[Doubt], is_near: bool) -> Level | None:
-    """Return the tier of a failure. In a near miss one small edit makes it true, or nearly all of it agrees."""
-    cost = sum(_COSTS[feature][not is_near] for feature in {doubt.feature for doubt in doubts})
+def level_of(doubts: Iterable[Doubt], nearness: Nearness) -> Level | None:
+    """Return the tier of a failure, or None if it is too doubtful to be shown."""
+    cost = sum(_COSTS[feature][nearness] for feature in {doubt.feature for doubt in doubts})
     return Level.ERROR if cost == 0 else Level.WARNING if cost == 1 else None

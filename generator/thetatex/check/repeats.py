@@ -9,7 +9,7 @@ from thetatex.check.evidence import marks
 from thetatex.check.evidence.edits import edits
 from thetatex.check.evidence.judging import confirm
 from thetatex.check.findings import Finding
-from thetatex.check.grading import Feature
+from thetatex.check.grading import Feature, Nearness
 from thetatex.check.link import Link
 from thetatex.check.resolve.assumptions import KeepsValue
 from thetatex.check.results import Verdict
@@ -78,7 +78,9 @@ def _merge_in_a_definition(binding: Binding, resting: list[Judged]) -> None:
             lines = " and ".join(dict.fromkeys(f"line {each.line}" for each in (first, *others)))
             reason = f"the formulas of {lines} fail with the {binding.name} of line {binding.line}"
             reason += f", and changing {edit.what} there mends them all"
-            first.finding = replace(first.finding, reason=reason, marks=[marks.of_edit(edit, [node])], is_near=True)
+            first.finding = replace(
+                first.finding, reason=reason, marks=[marks.of_edit(edit, [node])], nearness=Nearness.NEAR
+            )
             for each in others:
                 each.lower(f"the slip is in the definition of line {binding.line}, which is reported once")
             return

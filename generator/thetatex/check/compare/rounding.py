@@ -55,7 +55,15 @@ def misrounded(
         return None  # it may be rounded to a whole number
 
     def effects(numbers: list[Number]) -> list[list[sp.Expr]]:
-        moved = [compare([side.replaced(n, replace(n, digits=n.digits + "5")) for side in sides]) for n in numbers]
+        moved = [
+            compare(
+                [
+                    side.replaced(n, replace(n, digits=n.digits + ("9" if n.is_cut and n in inputs else "5")))
+                    for side in sides
+                ]
+            )
+            for n in numbers
+        ]
         return [[sp.expand(each[k].difference - pair.difference) for each in moved] for k, pair in enumerate(pairs)]
 
     halves = [[sum((abs(_parts(x)[k]) for x in changes), sp.S.Zero) for k in (0, 1)] for changes in effects(rounded)]

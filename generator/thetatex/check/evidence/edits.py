@@ -24,6 +24,12 @@ class Edit(NamedTuple):
     what: str
     rank: int  # the lower, the likelier
 
+    @property
+    def reach(self) -> int:
+        """Among edits of one rank: 0 changes what is printed, 1 adds something, and 2 adds brackets too."""
+        is_change = isinstance(self.old, Signed) or self.what not in ("a sign", "a factor")
+        return 0 if is_change else 2 if isinstance(self.old, Sum) else 1
+
 
 def text_of(node: Node) -> str:
     return " ".join(node.span.text.split())
@@ -97,7 +103,8 @@ def _of_term(node: Node, parent: Node | None, may_lack_i: bool) -> Iterator[Edit
         two = Number(span, (), "2")
         dot = r"\cdot " if text[:1].isdigit() else ""
         yield Edit(body, Product(span, (two, body)), f"2{dot}{text}", "a factor", 3)
-        yield Edit(body, nodes.Fraction(span, (body, two)), rf"\frac{{{text}}}{{2}}", "a factor", 3)
+        if not (isinstance(body, Number) and body.digits[-1] in "2468"):
+            yield Edit(body, nodes.Fraction(span, (body, two)), rf"\frac{{{text}}}{{2}}", "a factor", 3)
         if may_lack_i and Name("i") not in body.names():
             yield Edit(body, Product(span, (Letter(span, (), Name("i")), body)), f"i {text}", "a factor", 3)
 

@@ -7,6 +7,7 @@ from thetatex.check.evidence import doubts, marks, repair
 from thetatex.check.evidence.claims import Attempt, Claim, attempts
 from thetatex.check.evidence.repair import Repair
 from thetatex.check.findings import Finding, unchecked
+from thetatex.check.grading import Nearness
 from thetatex.check.resolve.assumptions import BY_VALUES
 from thetatex.check.results import Verdict
 from thetatex.evaluate.assumptions import Risk
@@ -47,6 +48,12 @@ class Trial:
             if found:
                 reason = f"{self._denial}; changing {found.edit.what} mends that"
                 mark = marks.of_edit(found.edit, self.claim.sides)
-                finding = Finding(Verdict.WRONG, reason, marks=[mark], assumptions=attempt.assumptions, is_near=True)
+                finding = Finding(
+                    Verdict.WRONG,
+                    reason,
+                    marks=[mark],
+                    assumptions=attempt.assumptions,
+                    nearness=Nearness.MENDED if attempt.symbols or self.claim.instances else Nearness.NEAR,
+                )
                 return finding.doubted(doubts.about(self.claim, attempt))
         return None

@@ -10,7 +10,7 @@ from thetatex.check.compare import rounding
 from thetatex.check.evidence import doubts, marks, nearness, repair, slips
 from thetatex.check.evidence.claims import Attempt, Claim, attempts
 from thetatex.check.findings import Finding, counted, joined, unchecked
-from thetatex.check.grading import Doubt, Feature
+from thetatex.check.grading import Doubt, Feature, Nearness
 from thetatex.check.resolve.assumptions import AS_IDENTITY, BY_VALUES, GENERIC_VECTORS, KeepsValue
 from thetatex.check.resolve.commutation import ANGULAR
 from thetatex.check.results import Verdict
@@ -117,6 +117,8 @@ def _failed(claim: Claim, valued: Sequence[Attempt]) -> Finding:
         if found := slips.find(claim, attempt):
             reasons = doubts.about_an_identity(claim, attempt)
             return replace(found, assumptions=[*attempt.assumptions, AS_IDENTITY]).doubted(reasons)
+    if likeliest.risk < Risk.CONDITION and (found := slips.find_in_a_step(claim, likeliest)):
+        return replace(found, assumptions=likeliest.assumptions).doubted(doubts.about_an_identity(claim, likeliest))
     if claim.is_approximate:
         return unchecked("an approximation with symbols is not decided")
     if numbers := next((attempt for attempt in valued if not attempt.has_operators), None):
@@ -151,5 +153,11 @@ def _blame_numbers(claim: Claim, attempt: Attempt) -> Finding:
     ):
         found, is_far, is_near = [marks.of_edit(mended.edit, claim.sides)], False, True
     far = [Doubt(Feature.GUESS, f"it is no near miss, and that assumes that {joined(risky)}")] if is_far else []
-    finding = Finding(Verdict.WRONG, reason, marks=found, assumptions=attempt.assumptions, is_near=is_near)
+    finding = Finding(
+        Verdict.WRONG,
+        reason,
+        marks=found,
+        assumptions=attempt.assumptions,
+        nearness=Nearness.NEAR if is_near else Nearness.FAR,
+    )
     return finding.doubted(chain(doubts.about_numbers(claim, attempt), far))

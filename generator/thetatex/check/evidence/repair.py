@@ -126,9 +126,11 @@ def find(
     candidates = [
         edit for side in (editable or claim.sides)[::-1] for edit in edits(side, trees, bool(claim.instances))
     ]
+    last = set((editable or claim.sides)[-1].descendants())
     highest = PRESENTED if claim.is_presented else PRESENTED - 1 if _admits_bold_edits(claim, attempt) else 1
     candidates = _affordable(claim, attempt, [e for e in candidates if e.rank <= highest and e.old not in claim.fixed])
-    for _, equally_likely in groupby(sorted(candidates[:_MOST_EDITS], key=_rank), _rank):
+    ordered = sorted(candidates[:_MOST_EDITS], key=lambda edit: (edit.rank, edit.old not in last, edit.reach))
+    for _, equally_likely in groupby(ordered, _rank):
         repairs = [r for r in _repaired(claim, equally_likely) if all(probe.agrees(claim, r.sides) for probe in probes)]
         if any(_is_trivial(repair.sides) for repair in repairs):
             return None  # both sides say the same but for one token, so it is an equation
@@ -163,6 +165,8 @@ def _admits_bold_edits(claim: Claim, attempt: Attempt) -> bool:
 
     Such relations abound among operators and unknown functions, and in the steps of a proof in running text.
     """
+    if claim.is_a_step:
+        return True
     if attempt.uses_relations and claim.interpreter.usage.operators and not claim.interpreter.usage.has_kets:
         return any(isinstance(side, nodes.Brackets) and len(side.children) == 2 for side in claim.sides)
     if attempt.has_operators or any(isinstance(assumption, Commute) for assumption in attempt.assumptions):

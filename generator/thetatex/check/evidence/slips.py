@@ -1,6 +1,7 @@
 """When a link with letters is wrong. Most that fail are equations, so it takes a slip that can be pointed at."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -11,8 +12,9 @@ from thetatex.check.compare.comparison import Pair, atomised
 from thetatex.check.context.usage import is_small
 from thetatex.check.evidence import marks, nearness, repair
 from thetatex.check.evidence.claims import Attempt, Claim
-from thetatex.check.evidence.edits import text_of
+from thetatex.check.evidence.edits import PRESENTED, text_of
 from thetatex.check.findings import Finding, Mark, counted, shortened
+from thetatex.check.grading import Feature, Nearness
 from thetatex.check.resolve.assumptions import GENERIC_VECTORS, KeepsValue
 from thetatex.check.results import Verdict
 from thetatex.evaluate.kinds import Array
@@ -24,6 +26,7 @@ _SMALLEST_REPAIRED = 7  # letters and numbers; among fewer, some edit mends most
 _SMALLEST_WORKED = 3  # where an integral or a commutator is worked out
 _SMALLEST_IMPOSSIBLE = 5
 _LARGEST_SEARCHED = 400
+_SMALLEST_STEP, _LARGEST_STEP = 5, 80  # of one side, and of both
 _ARITHMETIC = (nodes.Fraction, nodes.Root, nodes.Function, nodes.Matrix)
 
 
@@ -38,16 +41,42 @@ def find(claim: Claim, attempt: Attempt) -> Finding | None:
     is_large = total >= (_SMALLEST_WORKED if is_worked else _SMALLEST_REPAIRED)
     if total <= _LARGEST_SEARCHED and (claim.is_presented or (is_large and _may_be_identity(claim, attempt))):
         if found := repair.find(claim, attempt):
-            reason = f"the two sides differ, and changing {found.edit.what} makes them equal"
-            return Finding(Verdict.WRONG, reason, marks=[marks.of_edit(found.edit, claim.sides)], is_near=True)
+            return _mended(claim, found)
         if mark := _missing_term(claim, attempt):
             return Finding(
-                Verdict.WRONG, "the two sides differ, and one more term makes them equal", marks=[mark], is_near=True
+                Verdict.WRONG,
+                "the two sides differ, and one more term makes them equal",
+                marks=[mark],
+                nearness=Nearness.MENDED,
             )
     if impossible := _impossible(claim, attempt, total):
         reason = counted(len(impossible)) if impossible[0].entry else "the two sides differ for all values"
         return Finding(Verdict.WRONG, reason, marks=marks.of_pairs(impossible, claim.sides))
     return None
+
+
+def _mended(claim: Claim, found: repair.Repair) -> Finding:
+    edit = found.edit
+    reason = f"the two sides differ, and changing {edit.what} makes them equal"
+    is_large = edit.rank == PRESENTED and edit.what == "a factor"
+    doubts = Feature.RELATIONS.doubts("the factor may be 1 by a relation that is not printed" * is_large)
+    return Finding(
+        Verdict.WRONG, reason, marks=[marks.of_edit(edit, claim.sides)], doubts=doubts, nearness=Nearness.MENDED
+    )
+
+
+def find_in_a_step(claim: Claim, attempt: Attempt) -> Finding | None:
+    """Look for a slip in a step of a displayed chain that brings in no new letter, and so is hardly an equation."""
+    context, (left, right) = claim.interpreter.context, claim.sides
+    is_in_a_chain = context.passage.formula.display and len(context.statement.relations) > 1
+    one, other = set(left.names()), set(right.names())
+    if not (is_in_a_chain and other and other <= one and len(one - other) < 2) or drops_terms(left, right):
+        return None
+    if claim.is_approximate or min(map(size, claim.sides)) < _SMALLEST_STEP or size(left) + size(right) > _LARGEST_STEP:
+        return None
+    found = repair.find(replace(claim, is_a_step=True), attempt)
+    doubt = "that assumes that the step uses no relation between its letters"
+    return found and _mended(claim, found).doubted(Feature.GUESS.doubts(doubt))
 
 
 def is_basic_relation(side: Node) -> bool:

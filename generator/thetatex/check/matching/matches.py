@@ -7,6 +7,7 @@ import sympy as sp
 
 from thetatex.check.compare.comparison import Place
 from thetatex.check.findings import Finding, counted, unchecked
+from thetatex.check.grading import Nearness
 from thetatex.check.matching.printed import PrintedMatrix
 from thetatex.check.resolve.model_reading import as_printed
 from thetatex.check.results import Verdict
@@ -58,7 +59,7 @@ class Match:
             marks,
             generated,
             doubts=printed.doubts(differing),
-            is_near=self.is_near,
+            nearness=Nearness.NEAR if self.is_near else Nearness.FAR,
         )
 
 

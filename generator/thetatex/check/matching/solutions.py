@@ -6,7 +6,7 @@ from thetatex.algebra.polynomials.factoring import tidy
 from thetatex.check.compare import rounding
 from thetatex.check.evidence import marks, residual
 from thetatex.check.findings import Finding, unchecked
-from thetatex.check.grading import Feature
+from thetatex.check.grading import Feature, Nearness
 from thetatex.check.matching import candidates
 from thetatex.check.matching.printed import PrintedMatrix
 from thetatex.check.results import Verdict
@@ -73,7 +73,11 @@ def failure(printed: PrintedMatrix, call: Call, H: sp.MatrixBase) -> Finding:
     if len(repairs) == 1:
         found = [printed.mark(place, value) for place, value in repairs[0].entries.items()]
         finding = Finding(
-            Verdict.WRONG, "one entry keeps it from solving the metric equation", subject, found, is_near=True
+            Verdict.WRONG,
+            "one entry keeps it from solving the metric equation",
+            subject,
+            found,
+            nearness=Nearness.MENDED,
         )
         return finding.doubted(printed.doubts())
     if is_ansatz or (printed.foreign and all(x is None or x.is_Atom for row in printed.values for x in row)):

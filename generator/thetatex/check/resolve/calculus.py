@@ -6,7 +6,7 @@ renamed. That is all that linearity says of it, so it may only be added and mult
 
 import re
 from collections.abc import Callable, Sequence
-from functools import cached_property, lru_cache, reduce
+from functools import cached_property, lru_cache, partial, reduce
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -229,7 +229,8 @@ class CalculusReading(DocumentNotation):
         is_hidden = isinstance(value, Operator) or any(jets.split(s.name)[0] or "[" in s.name for s in value.symbols)
         if x is None or is_hidden or (node.variables and x.name != str(node.variables[0])):
             raise UnreadableError("it is not clear what depends on the variable of the bar or bracket")
-        at = [value.map(lambda entry, end=end: _at(entry, x, end)) for end in ends]  # type: ignore[misc]
+        sides = ["+", "-"] if len(ends) == 2 else ["+"]  # each end is approached from inside
+        at = [value.map(partial(_at, x=x, end=end, side=side)) for end, side in zip(ends, sides)]
         return at[0] if len(at) == 1 else self.add(at[1], at[0].map(lambda entry: -entry))
 
 
@@ -242,8 +243,10 @@ def _integrated(body: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.
     return constant * (primitive.xreplace({x: high}) - primitive.xreplace({x: low}))
 
 
-def _at(expression: sp.Expr, x: sp.Symbol, end: sp.Expr) -> sp.Expr:
+def _at(expression: sp.Expr, x: sp.Symbol, end: sp.Expr, side: str) -> sp.Expr:
     roots = (p for p in expression.atoms(sp.Pow) if p.exp.is_Rational and p.exp.q % 2 and p.exp.q > 1)
     real = {p: scalars.power(p.base.xreplace({x: end}), p.exp) for p in roots}
-    is_plain = end not in _INFINITE and not (value := expression.xreplace({x: end, **real})).has(*_INFINITE)
-    return value if is_plain else sp.Limit(expression.xreplace({x: bound(x)}), bound(x), end)
+    is_plain = end not in _INFINITE and not (value := expression.xreplace({x: end, **real})).has(
+        *_INFINITE, sp.AccumBounds
+    )
+    return value if is_plain else sp.Limit(expression.xreplace({x: bound(x)}), bound(x), end, side)

@@ -12,6 +12,7 @@ from thetatex.check.evidence import doubts, marks, repair
 from thetatex.check.evidence.claims import Attempt, Claim, evaluated, under
 from thetatex.check.evidence.definitions import Substitution
 from thetatex.check.findings import Finding, joined
+from thetatex.check.grading import Nearness
 from thetatex.check.link import Link, Stage, rule
 from thetatex.check.resolve.assumptions import Follows
 from thetatex.check.resolve.equations import Equation
@@ -135,6 +136,6 @@ def _blamed(link: Link, claim: Claim, attempt: Attempt, premise: Equation) -> Fi
         reason,
         marks=[marks.of_edit(found.edit, link.sides)],
         assumptions=failed.assumptions,
-        is_near=True,
+        nearness=Nearness.MENDED,
     )
     return finding.doubted(doubts.about(claim, failed))

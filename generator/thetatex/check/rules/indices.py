@@ -26,7 +26,7 @@ def indices(link: Link) -> Finding | None:
     left, right = link.sides
     if not instances.is_indexed(link.walk()) or shape(left) == shape(right):
         return None
-    is_trace = symbol_indices(left) and not right.names() and not right.contains(nodes.Cases)  # as in δ_ii = 3
+    is_trace = len({index.head for index in symbol_indices(left)}) == 1 and isinstance(right, nodes.Number)  # δ_ii = 3
     if (link.number in link.context.defined or isinstance(instances.lowered(left), nodes.Named)) and not is_trace:
         return None  # it says what a name means
     trials = []

@@ -12,7 +12,7 @@ from thetatex.check.context.scope import Binding
 from thetatex.check.evidence import marks, residual
 from thetatex.check.evidence.judging import judge
 from thetatex.check.findings import Finding, Mark, unchecked
-from thetatex.check.grading import Doubt, Feature
+from thetatex.check.grading import Doubt, Feature, Nearness
 from thetatex.check.link import Link, Stage, rule
 from thetatex.check.results import Verdict
 from thetatex.evaluate.kinds import Array
@@ -119,4 +119,10 @@ def _explained(reason: str, theta: Printed, H: Printed, repairs: list[residual.R
     elif repairs:
         places = [f"({i + 1}, {k + 1})" for i, k in (next(iter(repair.entries)) for repair in repairs)]
         reason += f"; a change in any one of the entries {', '.join(places)} of {blamed.binding.name} would mend it"
-    return Finding(Verdict.WRONG, reason, str(theta.binding.name), found, is_near=len(repairs) == 1)
+    return Finding(
+        Verdict.WRONG,
+        reason,
+        str(theta.binding.name),
+        found,
+        nearness=Nearness.NEAR if len(repairs) == 1 else Nearness.FAR,
+    )

@@ -10,6 +10,7 @@ from thetatex.check.context import cues
 from thetatex.check.context.scope import Context
 from thetatex.check.evidence import marks, spectra
 from thetatex.check.findings import Finding, Mark, counted
+from thetatex.check.grading import Nearness
 from thetatex.check.link import Link, Stage, rule
 from thetatex.check.results import Verdict
 from thetatex.errors import UnreadableError
@@ -45,7 +46,7 @@ def row_steps(link: Link) -> Finding | None:
         return None
     blamed = [Mark(cells[place], place, marks.latex(value)) for place, value in entries.items()]
     finding = Finding(
-        Verdict.WRONG, f"{counted(len(blamed))} from what row operations give", marks=blamed, is_near=True
+        Verdict.WRONG, f"{counted(len(blamed))} from what row operations give", marks=blamed, nearness=Nearness.NEAR
     )
     return finding.doubted(link.context.passage.doubts())
 

@@ -13,6 +13,7 @@ from thetatex.check.evidence import spectra
 from thetatex.check.evidence.claims import Claim
 from thetatex.check.evidence.fitting import Trial
 from thetatex.check.findings import Finding
+from thetatex.check.grading import Feature
 from thetatex.check.link import Link, Stage, rule
 from thetatex.check.resolve.assumptions import Domain
 from thetatex.check.resolve.reading import Reading
@@ -79,7 +80,10 @@ def series(link: Link) -> Finding | None:
     )
     is_worked = is_worked and not printed.scalar.has(AppliedUndef) and not any(cut.is_inner for cut in cuts)
     is_expansion = any(is_cut) or len(sp.Add.make_args(sp.expand(printed.scalar))) > 1
-    return next(filter(None, (t.blamed(sides[1:]) for t in trials if is_worked and is_expansion)), None)
+    finding = next(filter(None, (t.blamed(sides[1:]) for t in trials if is_worked and is_expansion)), None)
+    is_said = any(is_cut) or any(link.interpreter.limit_of(x) is not None for x in spectra.letters(whole))
+    doubt = "the text does not say which letter is small or large" * (not is_said and len(spectra.letters(whole)) > 1)
+    return finding and finding.doubted(Feature.GUESS.doubts(doubt))
 
 
 def _ways(

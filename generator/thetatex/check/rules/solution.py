@@ -17,6 +17,7 @@ from thetatex.check.evidence.claims import Attempt, Claim
 from thetatex.check.evidence.fitting import Trial
 from thetatex.check.evidence.repair import Repair
 from thetatex.check.findings import Finding
+from thetatex.check.grading import Nearness
 from thetatex.check.link import Link, Stage, rule
 from thetatex.check.resolve import jets
 from thetatex.check.resolve.assumptions import Follows
@@ -85,7 +86,7 @@ def _mostly_solved(system: list[Equation], trial: Trial, own: dict[Name, Node]) 
     if not (failing and 2 * len(failing) <= len(system) and is_complete and is_own and len(good) > 1):
         return None
     reason = f"it solves the other equations, but not number {system.index(failing[0]) + 1} of line {system[0].line}"
-    return Finding(Verdict.WRONG, reason, assumptions=attempt.assumptions, is_near=True).doubted(
+    return Finding(Verdict.WRONG, reason, assumptions=attempt.assumptions, nearness=Nearness.NEAR).doubted(
         doubts.about(trial.claim, attempt)
     )
 

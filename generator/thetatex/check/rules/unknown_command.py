@@ -45,7 +45,7 @@ def unknown_command(link: Link) -> Finding | None:
     if finding is None or not finding.level:
         return None
     marks = [mark for mark in finding.marks if not any(each.name in mark.expected for each in unknowns)]
-    return replace(finding, marks=marks).doubted(Feature.UNKNOWN.doubts(leaves[0].cause))
+    return replace(finding, marks=marks).doubted(Feature.UNCERTAIN.doubts(leaves[0].cause))
 
 
 def _with_letters(node: Node, names: dict[str, Name]) -> Node:

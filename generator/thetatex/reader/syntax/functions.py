@@ -128,7 +128,16 @@ def _with_next_letter(parser: Parser, head: _Head, factors: list[Node], operator
         (head.of(*factors, following), f"{head.text}({first} {second})"),
         (_product([head.of(*factors), following]), f"{head.text}({first}) {second}"),
     ]
-    return ambiguous(parser.span(head.start), options, options[1][1])
+    literal = options[1][1]
+    if parser.peek() == "/" and parser.peek(1).isdigit():
+        parser.take()
+        below, whole = parser.factor(), _product([*factors, following])
+        span = parser.span(head.start)
+        options = [(Fraction(span, (node, below)), f"{text}/{below.span.text}") for node, text in options]
+        inside = Fraction(Span(whole.span.first, below.span.last), (whole, below))
+        options.insert(0, (head.of(inside), f"{head.text}({first} {second}/{below.span.text})"))
+        literal = options[2][1]
+    return ambiguous(parser.span(head.start), options, literal)
 
 
 def _with_quotient(parser: Parser, head: _Head, node: Node, factors: list[Node] | None) -> Node:

@@ -14,6 +14,7 @@ from thetatex.reader.syntax.nodes import (
     Named,
     Node,
     Number,
+    Operation,
     Power,
     Product,
     Root,
@@ -107,7 +108,7 @@ def is_literal(node: Node) -> bool:
         return all(is_literal(cell) for row in node.cells for cell in row)
     if isinstance(node, Sum):
         return len(node.children) == 2 and any(map(_is_unit, node.walk())) and all(map(is_literal, node.children))
-    if isinstance(node, Signed | Brackets | Ambiguous):
+    if isinstance(node, Signed | Brackets | Ambiguous) or node.detail == Operation.DEGREES:
         return all(map(is_literal, node.parts))
     if isinstance(node, Product):
         rest = [c for c in node.children if not _is_unit(c) and not (isinstance(c, Power) and is_number(c.base, "10"))]

@@ -13,7 +13,7 @@ def about(claim: Claim, attempt: Attempt) -> Iterator[Doubt]:
     yield from claim.interpreter.context.passage.doubts()
     yield from Feature.LAYOUT.doubts(*reading.of_layout(claim, attempt))
     yield from Feature.WEAKER.doubts(*weaker_senses.of_signs(claim, attempt))
-    yield from Feature.SAMPLED.doubts(reading.of_estimates(attempt))
+    yield from Feature.UNCERTAIN.doubts(reading.of_estimates(attempt))
 
 
 def about_numbers(claim: Claim, attempt: Attempt) -> Iterator[Doubt]:

@@ -27,7 +27,7 @@ def of_numbers(claim: Claim, attempt: Attempt) -> Iterator[Doubt]:
         yield Doubt(Feature.QUOTED, "two plain numbers that differ are usually a contradiction or a change of units")
     if any(map(_is_absurd, context.neighbours(1, True))):
         yield Doubt(Feature.QUOTED, "it leads on to two plain numbers that differ, as a proof by contradiction does")
-    if all(side.head or pauli_of(side) for side in claim.sides):
+    if all(map(pauli_of, claim.sides)):
         yield Doubt(Feature.EQUATION, "it may identify two things, as a boundary condition does")
     is_zero = all(pair.right == 0 for pair in attempt.pairs) and not claim.sides[1].contains(Matrix)
     is_system = isinstance(claim.sides[0], Matrix) or cues.TO_SOLVE(context.passage.formula.lead)

@@ -87,6 +87,10 @@ def of_relations(claim: Claim, attempt: Attempt) -> Iterator[str]:
         yield "a delta function is even, and takes its factors at one point"
     if any(names & (usage.dependent.keys() - {variable}) for variable, names in usage.dependent.items()):
         yield "one of its variables is a function of another, so the chain rule may apply"
+    borrowed = {each.binding.name for each in attempt.assumptions if isinstance(each, KeepsValue) and each.binding}
+    rates = (name for name in usage.names - borrowed if {"dot", "ddot"} & set(name.decorations))
+    if any(rate.letter == name.letter for rate in rates for name in borrowed):
+        yield "a letter was replaced by its value, and its derivative was not"
     has_commutator = any(node.detail == "[" and len(node.children) == 2 for node in usage.nodes)
     is_commuted = has_commutator and any(isinstance(each, Commute) for each in attempt.assumptions)
     neighbours = (pair for node in parts if isinstance(node, nodes.Product) for pair in pairwise(node.children))
