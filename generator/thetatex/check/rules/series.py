@@ -23,7 +23,7 @@ from thetatex.evaluate.assumptions import Risk
 from thetatex.evaluate.kinds import Quantity, Value
 from thetatex.reader.syntax import nodes
 from thetatex.reader.syntax.nodes import Name, Node
-from thetatex.reader.syntax.tree_compare import size
+from thetatex.reader.syntax.tree_compare import drops_terms, size
 
 _ORDERS = {Name("O"), Name("mathcal{O}"), Name("mathrm{O}")}
 _REST = sp.Symbol("rest")
@@ -79,6 +79,7 @@ def series(link: Link) -> Finding | None:
         not all(is_cut) and size(sides[1]) >= _SMALLEST_BLAMED and spectra.letters(printed) - {_REST} <= whole.symbols
     )
     is_worked = is_worked and not printed.scalar.has(AppliedUndef) and not any(cut.is_inner for cut in cuts)
+    is_worked = is_worked and not drops_terms(sides[0], sides[1])
     is_expansion = any(is_cut) or len(sp.Add.make_args(sp.expand(printed.scalar))) > 1
     finding = next(filter(None, (t.blamed(sides[1:]) for t in trials if is_worked and is_expansion)), None)
     is_said = any(is_cut) or any(link.interpreter.limit_of(x) is not None for x in spectra.letters(whole))
