@@ -14,7 +14,7 @@ from thetatex.check.context.passage import Passage, Section, sections_of
 from thetatex.check.context.scope import Context
 from thetatex.check.context.survey import Survey
 from thetatex.check.findings import Finding, unchecked
-from thetatex.check.guarding import FAULT, LIMIT, UNREAD, Failure, attempt
+from thetatex.check.isolation import FAULT, LIMIT, UNREAD, Failure, attempt
 from thetatex.check.link import Link, Rule, SectionState, Stage
 from thetatex.check.results import Verdict
 from thetatex.check.rules import rules

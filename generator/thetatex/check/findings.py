@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from thetatex.check.compare.comparison import Place
 from thetatex.check.grading import Doubt, Nearness, level_of
-from thetatex.check.results import Level, Verdict
+from thetatex.check.results import Tier, Verdict
 from thetatex.evaluate.assumptions import Assumption
 from thetatex.models.calls.call import Call
 from thetatex.reader.syntax.nodes import Node
@@ -40,12 +40,12 @@ class Finding:
     nearness: Nearness = Nearness.FAR
 
     @property
-    def level(self) -> Level | None:
+    def level(self) -> Tier | None:
         return level_of(self.doubts, self.nearness) if self.verdict is Verdict.WRONG else None
 
     @property
     def is_wrong(self) -> bool:
-        return self.level is Level.ERROR
+        return self.level is Tier.ERROR
 
     @property
     def is_decided(self) -> bool:

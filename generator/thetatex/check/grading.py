@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from enum import Enum, IntEnum, auto
 from typing import NamedTuple
 
-from thetatex.check.results import Level
+from thetatex.check.results import Tier
 
 
 class Feature(Enum):
@@ -57,7 +57,7 @@ _COSTS = {
 }
 
 
-def level_of(doubts: Iterable[Doubt], nearness: Nearness) -> Level | None:
+def level_of(doubts: Iterable[Doubt], nearness: Nearness) -> Tier | None:
     """Return the tier of a failure, or None if it is too doubtful to be shown."""
     cost = sum(_COSTS[feature][nearness] for feature in {doubt.feature for doubt in doubts})
-    return Level.ERROR if cost == 0 else Level.WARNING if cost == 1 else None
+    return Tier.ERROR if cost == 0 else Tier.WARNING if cost == 1 else None

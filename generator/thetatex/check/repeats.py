@@ -26,7 +26,7 @@ class Judged:
 
     @property
     def definitions(self) -> list[Binding]:
-        """Those in other statements that the finding rests on."""
+        """The definitions in other statements that the finding rests on."""
         found = (each.binding for each in self.finding.assumptions if isinstance(each, KeepsValue))
         return [each for each in dict.fromkeys(found) if each and each.context is not self.link.context]
 
@@ -54,7 +54,7 @@ def _holds(finding: Finding | None) -> bool:
 
 
 def _merge_in_a_chain(one: Judged, other: Judged) -> None:
-    """In a = b = c with a = c the slip is in b."""
+    """Keep one of two neighbouring findings: in a = b = c with a = c the slip is in b."""
     if len(one.link.sides) + len(other.link.sides) == 4 and confirm(other.link.claim(one.link.sides[0])):
         middle = set(one.link.sides[1].descendants())
         kept = next((each for each in (one, other) if any(mark.node in middle for mark in each.finding.marks)), one)

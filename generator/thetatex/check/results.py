@@ -20,7 +20,7 @@ class Verdict(StrEnum):
     DEFINITION = "definition"
 
 
-class Level(StrEnum):
+class Tier(StrEnum):
     """The two tiers of a finding: `wrong`, and a possible misprint."""
 
     ERROR = "error"
@@ -62,13 +62,13 @@ class Result:
     assumptions: tuple[str, ...] = ()
     cell: int | None = None  # of a notebook, counted from 1
     cell_line: int | None = None
-    level: Level | None = None
+    level: Tier | None = None
     doubts: tuple[str, ...] = ()  # why a formula that fails as read may be no misprint
 
     @property
     def label(self) -> str:
         """The verdict, or "possible misprint"."""
-        return "possible misprint" if self.level is Level.WARNING else self.verdict
+        return "possible misprint" if self.level is Tier.WARNING else self.verdict
 
 
 class Excerpt(NamedTuple):
@@ -118,7 +118,7 @@ class ReportEntry:
     @property
     def other_fingerprints(self) -> list[str]:
         """The names that it has if its doubts are weighed otherwise."""
-        if self.result.level is Level.WARNING:
+        if self.result.level is Tier.WARNING:
             return [self._hashed(verdict, ()) for verdict in (Verdict.UNCHECKED, Verdict.CONDITIONAL)]
         return [self._hashed(Verdict.WRONG, self.withheld)] if self.result.doubts else []
 
@@ -195,7 +195,7 @@ class Report:
 
     @property
     def possible_misprints(self) -> int:
-        return sum(result.level is Level.WARNING for result in self.results)
+        return sum(result.level is Tier.WARNING for result in self.results)
 
     def exit_status(self, strict: bool) -> int:
         counts = self.counts

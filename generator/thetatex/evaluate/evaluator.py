@@ -63,7 +63,7 @@ class Evaluator:
         raise UnreadableError(f"{' '.join(node.span.text.split())[:60]} is not understood here")
 
     def reduced(self, value: Value, lift: Callable[[sp.Expr], Scalar]) -> Value:
-        """With the relations between operators put to use. `lift` is the `lifted` of whoever computed the value."""
+        """Return the value with the relations between operators put to use. `lift` is that of whoever computed it."""
         return value
 
     def of_operator(self, function: str, value: Operator) -> Value:
@@ -197,7 +197,7 @@ class Evaluator:
         return arithmetic.scaled(self.value(node.children[0]), 1 / self.scalar(node.children[1], "a denominator"))
 
     def scripted(self, base: Node, change: Callable[[Value], Value]) -> Value:
-        """In a(b)^2 the script belongs to (b), unless a is a function."""
+        """Apply a script to its base. In a(b)^2 it belongs to (b), unless a is a function."""
         if isinstance(base, nodes.Applied) and self.is_product(base):
             return arithmetic.multiply(self.value(base.children[0]), change(self.value(base.children[1])))
         return change(self.value(base))

@@ -171,7 +171,7 @@ class Model:
         return sp.ImmutableSparseMatrix(self.order(N), self.order(N), entries)
 
     def parity(self, N: int) -> sp.MatrixBase:
-        """By default, the antidiagonal."""
+        """Return the parity matrix, which by default is the antidiagonal."""
         n = self.order(N)
         placed = self.parity_entries(N) if self.parity_entries else {(k, n - 1 - k): sp.S.One for k in range(n)}
         if max(map(max, placed), default=0) != n - 1:

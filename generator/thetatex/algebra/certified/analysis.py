@@ -30,7 +30,7 @@ def is_analytic(expression: sp.Basic) -> bool:
 
 
 def written_out(expression: sp.Expr) -> sp.Expr:
-    """With its finite sums and products of rational terms computed. In 30 digits of 2²⁰⁰ a missing 1 would not show.
+    """Compute its finite sums and products of rational terms. In 30 digits of 2²⁰⁰ a missing 1 would not show.
 
     >>> k = sp.Symbol("k", integer=True)
     >>> written_out(sp.Sum(2**k, (k, 1, 200)) - 2**201)

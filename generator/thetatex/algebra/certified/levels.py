@@ -58,7 +58,7 @@ def enclose(matrix: NumericMatrix, nearby: Levels | None = None) -> Levels | Non
 
 
 def _order(values: Array, errors: Array) -> Array:
-    """By real part, and by imaginary part where the real parts cannot be told apart."""
+    """Sort by the real part, and by the imaginary part where the real parts cannot be told apart."""
     order = np.argsort(values.real)
     is_apart = np.diff(values.real[order]) > errors[order][1:] + errors[order][:-1]
     return order[np.lexsort((values.imag[order], np.concatenate([[0], np.cumsum(is_apart)])))]

@@ -67,7 +67,7 @@ def _symbol_for(atom: sp.Expr) -> sp.Symbol:
 
 
 def is_zero(expression: sp.Expr) -> bool | None:
-    """For every choice of its signs."""
+    """Return whether it vanishes for every choice of its signs, or None if that is not known."""
     expression = analysis.written_out(atomised(expression))
     if expression.has(sp.re, sp.im):
         expression = expression.replace(sp.re, lambda z: (z + z.conjugate()) / 2)

@@ -162,7 +162,7 @@ _NEUTRAL = re.compile(
 
 
 def telling_words(text: str) -> list[str]:
-    """Those that say more than that a result follows. Each may say that it is the result of something else."""
+    """Return the words that say more than that a result follows. Each may say that it comes from elsewhere."""
     return [word for word in re.findall(r"[^\W\d_]{2,}", text) if not _NEUTRAL.fullmatch(word)]
 
 

@@ -36,7 +36,7 @@ class Directives:
         self.waiting: list[Token] = []  # their matrix is still to come
 
     def of(self, passage: Passage) -> list[Directive]:
-        """To be asked for each passage in turn."""
+        """Return the directives of a passage. Each passage must be asked about in turn."""
         formula = passage.formula
         tokens: list[tuple[Token, Token | None]] = [(token, None) for token in (*self.waiting, *formula.directives)]
         tokens += formula.inner_directives
@@ -89,5 +89,5 @@ def _is_multiple(side: Node) -> bool:
 
 
 def _has_unreadable_matrix(formula: Formula) -> bool:
-    """Such a formula uses the directive up. Passed on, it would blame the next matrix."""
+    """Return whether it has an unreadable matrix, which uses a directive up so that the next is not blamed."""
     return any("matrix" in text or "{array}" in text or "qty" in text for text in formula.texts)

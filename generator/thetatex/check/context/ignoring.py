@@ -24,7 +24,7 @@ class Ignoring:
         self.unclosed: list[Token] = []
 
     def codes_for(self, formula: Formula) -> frozenset[str]:
-        """To be asked for each formula in turn."""
+        """Return the codes that are ignored for a formula. Each formula must be asked about in turn."""
         own = list(map(self._read, [*formula.directives, *(token for token, _ in formula.inner_directives)]))
         regions = (codes for token, codes in self._regions if self._covers(token, formula))
         return _NOTHING.union(*own, *regions) if own or self._regions else _NOTHING

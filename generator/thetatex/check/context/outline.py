@@ -6,7 +6,7 @@ So the sections of a book can be outlined side by side, or their outlines kept, 
 from itertools import repeat
 from typing import NamedTuple
 
-from thetatex.check import guarding
+from thetatex.check import isolation
 from thetatex.check.context import cues, naming
 from thetatex.check.context.metric_equations import MetricEquation, stated_equation
 from thetatex.check.context.naming import Declaration, Definition
@@ -33,7 +33,7 @@ class StatementOutline(NamedTuple):
 
 class PassageOutline(NamedTuple):
     statements: tuple[StatementOutline, ...]
-    failure: guarding.Failure | None  # that stopped its reading
+    failure: isolation.Failure | None  # that stopped its reading
     labels: tuple[str, ...]
     formulas_before: int  # in its sentence
     explainers: int  # how many formulas a "where" after it holds
@@ -83,7 +83,7 @@ def _of_passage(passage: Passage, seconds: float) -> PassageOutline:
         outlines.extend(map(_of_statement, statements, passage.usages, [*statements[1:], None], repeat(formula)))
 
     rows = 1 + formula.texts.count(r"\\")  # so that a long align has the time of its rows together
-    passage.failure = guarding.attempt(read, seconds * rows, "reading it", (passage.section.number, passage.number))
+    passage.failure = isolation.attempt(read, seconds * rows, "reading it", (passage.section.number, passage.number))
     if passage.failure:
         outlines.clear()
         passage.drop_trees()

@@ -8,7 +8,7 @@ from functools import cached_property
 from thetatex.check.context import cues
 from thetatex.check.context.usage import Usage
 from thetatex.check.grading import Doubt, Feature
-from thetatex.check.guarding import Failure
+from thetatex.check.isolation import Failure
 from thetatex.reader.document import HEADING, MATHS, Boundary, Document, Formula
 from thetatex.reader.formula.statements import Statement, read_statements
 from thetatex.reader.syntax.nodes import Dots, Name

@@ -31,7 +31,7 @@ def is_small(name: Name) -> bool:
 
 
 def is_component(name: Name) -> bool:
-    """Of a spin or an angular momentum, by habit."""
+    """Return whether it is by habit a component of a spin or an angular momentum."""
     return name.letter in ("sigma", "tau") or (name.letter in ("L", "J") and name.subscript in _SPIN_AXES[:7])
 
 
@@ -115,7 +115,7 @@ class Usage:
 
     @cached_property
     def dependent(self) -> dict[Name, set[Name]]:
-        """For each variable of a derivative, the letters that must be functions of it."""
+        """The letters that must be functions of each variable of a derivative."""
         derivatives = list(self._all(nodes.Derivative))
         found: dict[Name, set[Name]] = {variable: set() for node in derivatives for variable in node.variables}
         for node in derivatives:
@@ -183,7 +183,7 @@ class Usage:
 
     @cached_property
     def is_tiny(self) -> bool:
-        """As in π² = 1 or i = i*, where the letter is hardly the constant."""
+        """Whether it is as short as π² = 1 or i = i*, where the letter is hardly the constant."""
         is_short = sum(map(size, self.sides)) <= 3 or (len(self.sides) > 2 and max(map(size, self.sides)) <= 2)
         return (
             is_short and not self.has_matrix and all(number.digits in ("0", "1", "2") for number in self._all(Number))
@@ -280,7 +280,7 @@ class Usage:
 
     @cached_property
     def functions(self) -> set[Name | None]:
-        """In k(y')^2 + k the bracket is there for the power."""
+        """The letters that stand as functions do. In k(y')^2 + k the bracket is there for the power."""
         raised = {power.base for power in self._all(nodes.Power)}
         values = (node for node in self._all(Applied) if _looks_like_a_value(node))
         return {node.letter.head for node in values if not (node in raised and _needs_brackets(node.arguments[0]))}

@@ -92,7 +92,7 @@ class WrittenModel:
         return complex(float(f"{value.real:.9g}"), float(f"{value.imag:.9g}")) if abs(value) > 1e-13 else 0j
 
     def symbol(self, name: Name) -> sp.Symbol:
-        """Under the name that the model has for it."""
+        """Return the symbol of a printed name, as the model calls it."""
         own = Name(self._originals.get(name.base, name.base), name.subscript, name.label, name.primes)
         return sp.Symbol(self._originals.get(str(name), str(own)), real=True)
 

@@ -83,7 +83,7 @@ class Attempt:
 
     @property
     def uses_relations(self) -> bool:
-        """Between operators or kets."""
+        """Whether it uses relations between operators or kets."""
         return any(isinstance(assumption, Algebra) and assumption.text for assumption in self.assumptions)
 
     @property
@@ -108,7 +108,7 @@ def attempts(claim: Claim) -> Iterator[Attempt]:
 
 
 def under(claim: Claim, attempt: Attempt, substitution: Substitution) -> Attempt | None:
-    """With these values put in, unless that divides by zero or leaves 0 = 0 of two sides that had letters."""
+    """Return the attempt with these values put in, unless that divides by zero or leaves only 0 = 0."""
     pairs = [pair.xreplace(substitution.values) for pair in attempt.pairs]
     if any(side.has(*_INFINITE) for pair in pairs for side in pair[1:]):
         return None
@@ -120,7 +120,7 @@ def under(claim: Claim, attempt: Attempt, substitution: Substitution) -> Attempt
 
 
 def evaluated(claim: Claim) -> Iterator[Attempt]:
-    """With the values, but not yet compared."""
+    """Yield the attempts with their values, which are not yet compared."""
     trees = [tree for each in claim.instances for tree in each] or claim.sides
     return (_evaluated(claim, reading, sides) for reading, sides in claim.interpreter.readings(trees))
 

@@ -19,7 +19,7 @@ class Substitution(NamedTuple):
 
 
 def substitutions(symbols: set[sp.Symbol], interpreter: Interpreter) -> Iterator[Substitution]:
-    """None at all, then each definition alone, then all with those that they rest on."""
+    """Yield no definition at all, then each alone, then all with those that they rest on."""
     yield Substitution({})
     singles = [found for symbol in sorted(symbols, key=str) if (found := _definition(symbol, interpreter))]
     yield from singles[:_MOST_ALONE]

@@ -36,7 +36,7 @@ def decide(pairs: Sequence[Pair], interpreter: Interpreter) -> tuple[list[Pair] 
 
 
 def _differs_if_positive(difference: sp.Expr) -> bool:
-    """At whole numbers, which lie in every domain."""
+    """Return whether it differs from zero at positive whole numbers, which lie in every domain."""
     ordered = sorted(difference.free_symbols, key=str)
     point = {symbol: sp.Integer(1 if is_sign(symbol) else 2 + 3 * k) for k, symbol in enumerate(ordered)}
     return excludes_zero(ball(difference, point))

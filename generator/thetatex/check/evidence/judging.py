@@ -38,7 +38,7 @@ def judge(claim: Claim) -> Finding:
 
 
 def confirm(claim: Claim) -> Finding | None:
-    """For a claim that is not blamed if it fails."""
+    """Return the finding if the claim holds, and None if it does not."""
     return next((_confirmed(claim, attempt) for attempt in attempts(claim) if attempt.holds), None)
 
 

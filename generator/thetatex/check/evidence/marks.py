@@ -10,7 +10,7 @@ from thetatex.algebra.certified.balls import BINDERS, ball
 from thetatex.algebra.polynomials.factoring import tidy
 from thetatex.algebra.polynomials.signs import is_sign
 from thetatex.check.compare.comparison import Pair, Place, atomised
-from thetatex.check.evidence.edits import Edit
+from thetatex.check.evidence.edits import TreeEdit
 from thetatex.check.findings import Mark, shortened
 from thetatex.errors import InputError
 from thetatex.reader import vocabulary
@@ -130,7 +130,7 @@ def _is_result(side: Node) -> bool:
     return isinstance(side, Matrix) or is_literal(side)
 
 
-def of_edit(edit: Edit, sides: Sequence[Node]) -> Mark:
+def of_edit(edit: TreeEdit, sides: Sequence[Node]) -> Mark:
     matrices = (node for side in sides for node in side.walk() if isinstance(node, Matrix))
     places = (
         place for matrix in matrices for place, cell in cells_of(matrix).items() if edit.old in cell.descendants()

@@ -15,7 +15,7 @@ from thetatex.algebra.polynomials.signs import is_sign
 from thetatex.check.compare import comparison
 from thetatex.check.evidence import domains
 from thetatex.check.evidence.claims import Attempt, Claim
-from thetatex.check.evidence.edits import PRESENTED, Edit, edits
+from thetatex.check.evidence.edits import PRESENTED, TreeEdit, edits
 from thetatex.check.resolve.assumptions import Commute
 from thetatex.check.resolve.reading import Reading
 from thetatex.errors import LimitError, UnreadableError
@@ -35,7 +35,7 @@ _WHOLE = (nodes.Named, nodes.Applied, nodes.Symbolic)  # whose value does not fo
 
 
 class Repair(NamedTuple):
-    edit: Edit
+    edit: TreeEdit
     sides: list[Node]  # as they are after it
 
 
@@ -142,7 +142,7 @@ def find(
     return None
 
 
-def _affordable(claim: Claim, attempt: Attempt, candidates: list[Edit]) -> list[Edit]:
+def _affordable(claim: Claim, attempt: Attempt, candidates: list[TreeEdit]) -> list[TreeEdit]:
     """Each edit under an integral or an infinite sum has it computed anew."""
     values = attempt.reading.values
     signs = (node for side in claim.sides for node in side.walk() if isinstance(node, nodes.Calculus))
@@ -153,7 +153,7 @@ def _affordable(claim: Claim, attempt: Attempt, candidates: list[Edit]) -> list[
 
 
 def _is_trivial(sides: Sequence[Node]) -> bool:
-    """As a = a, and a/a = 1."""
+    """Return whether the sides say no more than a = a or a/a = 1."""
     if len(sides) != 2:
         return False
     quotients = (a for a, b in (sides, sides[::-1]) if isinstance(a, nodes.Fraction) and is_number(b, "1"))
@@ -161,7 +161,7 @@ def _is_trivial(sides: Sequence[Node]) -> bool:
 
 
 def _admits_bold_edits(claim: Claim, attempt: Attempt) -> bool:
-    """Beyond a sign or a digit. Relations that are not printed can make any factor or letter drop out.
+    """Return whether more than a sign or a digit may change. An unprinted relation can make any factor drop out.
 
     Such relations abound among operators and unknown functions, and in the steps of a proof in running text.
     """
@@ -179,16 +179,16 @@ def _admits_bold_edits(claim: Claim, attempt: Attempt) -> bool:
 
 
 def _holds_if_negative(claim: Claim, attempt: Attempt) -> bool:
-    """As |β| = -β does. One sign is lost in this way only under a modulus."""
+    """Return whether it holds for negative letters, as |β| = -β does. Only a modulus loses a sign in this way."""
     has_modulus = any(node.detail == "|" for side in claim.sides for node in side.walk())
     return has_modulus and Probe(attempt, sign=-1).agrees(claim, claim.sides)
 
 
-def _rank(edit: Edit) -> int:
+def _rank(edit: TreeEdit) -> int:
     return edit.rank
 
 
-def _repaired(claim: Claim, candidates: Iterable[Edit]) -> Iterator[Repair]:
+def _repaired(claim: Claim, candidates: Iterable[TreeEdit]) -> Iterator[Repair]:
     owners = {node: position for position, side in enumerate(claim.sides) for node in side.descendants()}
     for edit in candidates:
         sides = list(claim.sides)

@@ -14,7 +14,7 @@ Entries = dict[Place, sp.Expr]  # counted from 0
 _LARGEST_EXPLAINED = 16
 
 
-class Repair(NamedTuple):
+class EntryChange(NamedTuple):
     in_theta: bool
     entries: Entries  # with the values that they should have
 
@@ -37,12 +37,12 @@ def is_hermitian(theta: sp.MatrixBase) -> bool:
     return _nonzero(theta, theta.H) == {}
 
 
-def repairs(H: sp.MatrixBase, theta: sp.MatrixBase, R: Entries, may_blame_H: bool) -> list[Repair]:
+def repairs(H: sp.MatrixBase, theta: sp.MatrixBase, R: Entries, may_blame_H: bool) -> list[EntryChange]:
     """The best changes of one entry (or of an entry and its mirror image) that remove the residual."""
     directions = _directions(theta.rows, R, may_blame_H) if H.rows <= _LARGEST_EXPLAINED else ()
     found = [repair for in_theta, direction in directions if (repair := _along(H, theta, R, in_theta, direction))]
 
-    def rank(repair: Repair) -> tuple[bool, bool, int]:
+    def rank(repair: EntryChange) -> tuple[bool, bool, int]:
         """A misprint is near what was meant: no new denominator, in Θ, and one entry."""
         return any(sp.denom(v).free_symbols for v in repair.entries.values()), not repair.in_theta, len(repair.entries)
 
@@ -50,7 +50,9 @@ def repairs(H: sp.MatrixBase, theta: sp.MatrixBase, R: Entries, may_blame_H: boo
     return list({tuple(repair.entries): repair for repair in found if rank(repair) == best}.values())
 
 
-def _along(H: sp.MatrixBase, theta: sp.MatrixBase, R: Entries, in_theta: bool, direction: Entries) -> Repair | None:
+def _along(
+    H: sp.MatrixBase, theta: sp.MatrixBase, R: Entries, in_theta: bool, direction: Entries
+) -> EntryChange | None:
     unit, place = sp.Matrix(sp.SparseMatrix(H.rows, H.rows, direction)), next(iter(R))
     left, right = _sides(H, unit) if in_theta else _sides(unit, theta)
     effect = left - right
@@ -59,7 +61,11 @@ def _along(H: sp.MatrixBase, theta: sp.MatrixBase, R: Entries, in_theta: bool, d
     changed = (theta if in_theta else H) + tidy(-R[place] / effect[place]) * unit
     if changed.is_zero_matrix or residual(*((H, changed) if in_theta else (changed, theta))) != {}:
         return None
-    return Repair(in_theta, {k: tidy(changed[k]) for k in direction}) if not in_theta or is_hermitian(changed) else None
+    return (
+        EntryChange(in_theta, {k: tidy(changed[k]) for k in direction})
+        if not in_theta or is_hermitian(changed)
+        else None
+    )
 
 
 def _directions(size: int, R: Entries, may_blame_H: bool) -> Iterator[tuple[bool, Entries]]:

@@ -82,7 +82,7 @@ def find_in_a_step(claim: Claim, attempt: Attempt) -> Finding | None:
 
 
 def is_basic_relation(side: Node) -> bool:
-    """As [a, b], ⟨a|b⟩ and x†."""
+    """Return whether the side is one that a relation defines, such as [a, b], ⟨a|b⟩ or x†."""
     is_pair = isinstance(side, nodes.Brackets | nodes.Product) and len(side.children) == 2
     is_bracket = isinstance(side, nodes.Brackets) or all(name.base[0] == "|" for name in side.names())
     return (is_pair and is_bracket and size(side) == 2) or (size(side) == 1 and not isinstance(side, nodes.Number))
@@ -107,7 +107,7 @@ def _expands_a_determinant(claim: Claim, attempt: Attempt) -> bool:
 
 
 def _distributes(claim: Claim, attempt: Attempt) -> bool:
-    """As in (B + C)A = BA + CA, and in taking an entry of a sum."""
+    """Return whether it multiplies a sum out, as (B + C)A = BA + CA does, or takes an entry of a sum."""
     parts = [node for side in claim.sides for node in side.walk()]
     has_entry = any(isinstance(n, nodes.Component) and isinstance(n.children[0], nodes.Sum) for n in parts)
     has_sum = any(isinstance(n, nodes.Brackets) and isinstance(n.operand, nodes.Sum) for n in parts)
@@ -117,7 +117,7 @@ def _distributes(claim: Claim, attempt: Attempt) -> bool:
 
 
 def _rewrites_an_argument(attempt: Attempt) -> bool:
-    """As T(u) = T(2v + 3w) does for columns of numbers."""
+    """Return whether it only rewrites a column of numbers in an argument, as T(u) = T(2v + 3w) does."""
     if not attempt.pairs:
         return False
     left, right = attempt.pairs[0][1:]
@@ -192,7 +192,7 @@ def _is_linear(expression: sp.Expr) -> bool:
 
 
 def _shares_unknowns(sides: Sequence[Node]) -> bool:
-    """As in an eigenvalue equation, where one column of letters stands on both sides."""
+    """Return whether one column of letters stands on both sides, as in an eigenvalue equation."""
     one, other = ({shape(n) for n in side.walk() if isinstance(n, nodes.Matrix) and n.names()} for side in sides)
     return bool(one & other)
 

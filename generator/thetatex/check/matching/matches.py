@@ -64,7 +64,7 @@ class Match:
 
 
 def matches(printed: PrintedMatrix, grids: Iterable[tuple[Call, Grid]]) -> list[Match]:
-    """Those with the fewest differences, one for each distinct value."""
+    """Return the matches with the fewest differences, one for each distinct value."""
     found = [_match(printed, call, grid, offset) for call, grid in grids for offset in _windows(printed, grid)]
     fewest = min((len(match.differing) for match in found), default=0)
     distinct: dict[object, Match] = {}

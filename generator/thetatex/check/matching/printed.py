@@ -76,7 +76,7 @@ class PrintedMatrix:
         return sp.ImmutableMatrix([[value or 0 for value in row] for row in self.values])
 
     def agrees(self, place: Place, expected: sp.Expr) -> bool | None:
-        """Under any way to parse the cell, and to the digits printed."""
+        """Return whether the cell has this value, under any way to parse it and to the digits printed."""
         cell, value = self.cells[place[0]][place[1]], self.values[place[0]][place[1]] or sp.S.Zero
         if (outcome := self.model.equal(value, expected)) or self._scale is None:
             return outcome
@@ -89,7 +89,7 @@ class PrintedMatrix:
         return self._is_rounding(cell, sp.expand(expected / self._scale))
 
     def _is_rounding(self, cell: Node, expected: sp.Expr) -> bool | None:
-        """With symbols, their coefficients are compared."""
+        """Return whether the cell is the value rounded. If it has symbols, their coefficients are compared."""
 
         def compare(sides: Sequence[Node]) -> list[Pair]:
             both = [sp.expand(self._reading.number(sides[0])), expected]

@@ -68,7 +68,7 @@ class _DocumentScope(expressions.Scope):
 def of_own_names(
     state: SectionState, context: Context, call: Call, side: Node, model: WrittenModel | None
 ) -> Finding | None:
-    """None if the directive is only about the model."""
+    """Judge a directive in the document's own names. Return None if it is only about the model."""
     formula, scope = (
         call.formula or (call.name if not call.arguments else ""),
         _DocumentScope(state, context, model),

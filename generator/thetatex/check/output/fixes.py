@@ -13,7 +13,7 @@ from thetatex.guard import real
 
 
 def by_file(edits: Iterable[Edit]) -> dict[Path, list[Edit]]:
-    """In order, without repeats, and without an edit that overlaps an earlier or a larger one."""
+    """Return each file's edits in order, without repeats or one that overlaps an earlier or a larger one."""
     found: dict[Path, list[Edit]] = defaultdict(list)
     paths: dict[Path, Path] = {}
     for edit in sorted(edits, key=lambda edit: (edit.start, -edit.end)):

@@ -97,7 +97,7 @@ def _excerpt(source: Source, start: int, end: int) -> Excerpt:
 
 
 def edit_of(span: Span, new: str) -> Edit | None:
-    """None where the text comes from a macro, or lies in a generated file, which a build will mend."""
+    """Return the edit, or None where the text comes from a macro or from a file that a build generates."""
     source = span.source
     if not span.editable or source.path is None or not source.is_on_disk or files.SIGNATURE in source.content[:40]:
         return None

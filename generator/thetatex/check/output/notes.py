@@ -18,7 +18,7 @@ def skipped(document: Document, open_regions: Iterable[Token]) -> list[str]:
 
 
 def unknown_macros(document: Document) -> Counter[str]:
-    """In how many formulas each stands."""
+    """Count the formulas in which each unknown macro stands."""
     texts = Counter(chain.from_iterable(set(formula.texts) for formula in document.formulas))
     counts = {text: n for text, n in texts.items() if text[0] == "\\" and text[1:].isalpha()}
     return Counter({c: n for c, n in counts.items() if not vocabulary.is_known(c) and c not in vocabulary.SYMBOLS})

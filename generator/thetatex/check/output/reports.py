@@ -88,7 +88,7 @@ def as_text(report: Report, shown: set[Verdict]) -> str:
 
 
 def _fields(record: Result | Difference) -> dict[str, object]:
-    """Only a notebook has cells."""
+    """Return the fields for JSON. Only a notebook has cells."""
     return {
         name: value for name, value in vars(record).items() if value is not None or name not in ("cell", "cell_line")
     }

@@ -7,7 +7,7 @@ from collections import Counter
 from pathlib import Path
 from urllib.parse import quote
 
-from thetatex.check.guarding import FAULT, LIMIT, UNREAD
+from thetatex.check.isolation import FAULT, LIMIT, UNREAD
 from thetatex.check.output.reports import doubts, headline, values
 from thetatex.check.results import Report, ReportEntry, Verdict
 from thetatex.check.rules import rules
@@ -55,7 +55,7 @@ def as_sarif(report: Report, shown: set[Verdict], version: str) -> str:
 
 
 def _message(text: str) -> Json:
-    """In a message `{1}` is a placeholder, so the standard has all braces doubled."""
+    """Return a message with all braces doubled, since `{1}` would be a placeholder."""
     return {"text": text.replace("{", "{{").replace("}", "}}")}
 
 

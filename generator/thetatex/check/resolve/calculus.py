@@ -19,7 +19,7 @@ from thetatex.check.resolve.document_notation import DocumentNotation
 from thetatex.check.resolve.interpreter import Interpreter
 from thetatex.check.resolve.reading import Choices
 from thetatex.errors import UnreadableError
-from thetatex.evaluate import arithmetic, indices, operators, scalars
+from thetatex.evaluate import arithmetic, index_binding, operators, scalars
 from thetatex.evaluate.assumptions import Convention, Misreading, Risk
 from thetatex.evaluate.kinds import Operator, Quantity, Value
 from thetatex.reader.syntax import nodes
@@ -51,7 +51,7 @@ def _carries(text: str, variable: Name) -> bool:
 
 
 def _is_index(variable: Name, names: set[Name]) -> bool:
-    """As in ∂_i, ∂/∂x_j, and ∂_μ A_μ."""
+    """Return whether the variable of a derivative is an index or has one, as in ∂_i, ∂/∂x_j and ∂_μ A_μ."""
     is_carried = variable.base in _INDICES and any(name.subscript in _INDICES for name in names)
     return is_carried or variable.base in ("i", "j") or variable.subscript in _INDICES
 
@@ -203,12 +203,14 @@ class CalculusReading(DocumentNotation):
         if not (ends and all(end.is_Integer for end in ends) and 0 <= ends[1] - ends[0] < _MOST_TERMS):
             return []
         (index,), are_separate = node.variables, False
-        if indices.has_multiples(node.operand):
+        if index_binding.has_multiples(node.operand):
             are_separate = self.choose("multiples", [_ONE_INDEX, _TWO_INDICES]) is _TWO_INDICES
         phases = (x.exponent for x in node.operand.walk() if isinstance(x, nodes.Power) and x.base.is_letter("e"))
         if index == I and any(I in phase.names() and len(phase.names()) > 1 for phase in phases):
             self.assume(Convention("each i in the sum is its index", Risk.HIGH))
-        return [self.value(indices.bound(node.operand, {index: n}, are_separate)) for n in range(ends[0], ends[1] + 1)]
+        return [
+            self.value(index_binding.bound(node.operand, {index: n}, are_separate)) for n in range(ends[0], ends[1] + 1)
+        ]
 
     def visit_Limit(self, node: nodes.Limit) -> Value:
         ends, x = [self._end(node.limits[0])], bound(node.variables[0])

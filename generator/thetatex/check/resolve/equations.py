@@ -38,7 +38,7 @@ class Equation:
 
     @cached_property
     def difference(self) -> sp.Expr:
-        """With the values of unknown functions as symbols."""
+        """The left side less the right, with the values of unknown functions as symbols."""
         return comparison.atomised(self.left - self.right)
 
     @cached_property
@@ -53,7 +53,7 @@ class Equation:
 
     @cached_property
     def solutions(self) -> dict[sp.Symbol, sp.Expr]:
-        """For the letters that stand in it once, under nothing but sums, products and reciprocals."""
+        """Its solutions for the letters that stand in it once, under nothing but sums, products and reciprocals."""
         ordered = sorted(self.symbols, key=lambda symbol: symbol.name)
         found = ((symbol, _isolated(self.difference, sp.S.Zero, symbol)) for symbol in ordered)
         return {symbol: value for symbol, value in found if value is not None and not value.has(sp.zoo, sp.nan)}
@@ -81,7 +81,7 @@ class Equations:
 
 
 def _found(interpreter: Interpreter) -> Iterator[Equation]:
-    """From the first side to each of the others, the last first."""
+    """Yield the equations from the first side to each of the others, the last first."""
     context = interpreter.context
     first, *others = context.statement.sides
     if first is None or not {"=", ":=", r"\equiv"}.issuperset(context.statement.relations) or context.statement.modulus:

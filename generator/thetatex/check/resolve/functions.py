@@ -42,7 +42,7 @@ _SPECIAL = {
 
 
 def special(name: Name, topics: set[cues.Cue]) -> tuple[Special, list[sp.Expr]] | None:
-    """With its index. Only Γ and ζ need no word about them."""
+    """Return the special function of this name, with its index. Only Γ and ζ need no word about them."""
     found, index = _SPECIAL.get(name.base), re.fullmatch(r"(ell|[a-z]|nu)?([+-]?\d\d?)?", name.subscript)
     if not found or not index or name.label or found.is_indexed != bool(name.subscript):
         return None

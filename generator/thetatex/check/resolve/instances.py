@@ -8,9 +8,9 @@ from itertools import product
 from thetatex.check.context.usage import COUNTERS, I
 from thetatex.check.findings import joined
 from thetatex.errors import UnreadableError
-from thetatex.evaluate import indices
+from thetatex.evaluate import index_binding
 from thetatex.evaluate.evaluator import Evaluator
-from thetatex.evaluate.indices import Environment, bound, index_value, indices_of, symbol_indices
+from thetatex.evaluate.index_binding import Environment, bound, index_value, indices_of, symbol_indices
 from thetatex.reader.syntax import nodes
 from thetatex.reader.syntax.nodes import Letter, Name, Node, Script
 
@@ -84,7 +84,7 @@ def _contracted(node: Node, taken: set[Name]) -> tuple[Node, Counter[Name]]:
 def _written_out(node: Node, dimension: int) -> Node:
     if not isinstance(node, _COUNTED):
         children = tuple(_written_out(child, dimension) for child in node.children)
-        return indices.with_value_of_symbol(node if children == node.children else node.with_children(children))
+        return index_binding.with_value_of_symbol(node if children == node.children else node.with_children(children))
     low, high = map(index_value, node.limits) if node.limits else (1, dimension)
     if not (node.variables and (node.limits or not node.mark)) or not all(x == int(x) for x in _numbers(low, high)):
         raise UnreadableError("the range of a sum is not known")
@@ -97,7 +97,7 @@ def _written_out(node: Node, dimension: int) -> Node:
     return (
         (nodes.Sum if is_sum else nodes.Product)(node.span, parts)
         if parts
-        else indices.as_number(node, int(not is_sum))
+        else index_binding.as_number(node, int(not is_sum))
     )
 
 

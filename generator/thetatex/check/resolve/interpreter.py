@@ -12,7 +12,7 @@ from thetatex.check.context import cues
 from thetatex.check.context.naming import Kind, barred
 from thetatex.check.context.scope import Binding, Context, Trust
 from thetatex.check.context.usage import HABITUAL_MATRICES, Usage, is_component, is_small, may_be_number
-from thetatex.check.resolve.meaning import Meaning
+from thetatex.check.resolve.known_value import Meaning
 from thetatex.check.resolve.reading import Choices, Reading, Readings
 from thetatex.evaluate.kinds import Array
 from thetatex.evaluate.pauli import Pauli, pauli_of
@@ -190,7 +190,7 @@ class Interpreter:
 
     @cached_property
     def shows_i(self) -> bool:
-        """In the statement, or in the definition of one of its letters."""
+        """Whether an i stands in the statement, or in the definition of one of its letters."""
         known = (found for name in self.usage.names if (found := self.context.lookup(name)) and found.trust)
         defining = (side for each in known for side in each.binding.sides)
         return any(Name("i") in side.names() for side in (*self.usage.sides, *defining))

@@ -20,7 +20,7 @@ from thetatex.check.resolve.assumptions import (
 )
 from thetatex.check.resolve.calculus import CalculusReading
 from thetatex.check.resolve.functions import FunctionReading
-from thetatex.check.resolve.meaning import Meaning
+from thetatex.check.resolve.known_value import Meaning
 from thetatex.check.resolve.operators import OperatorReading
 from thetatex.check.resolve.qubits import QubitReading
 from thetatex.check.resolve.vectors import VectorReading

@@ -12,8 +12,8 @@ from thetatex.check.context.scope import Binding, Context
 from thetatex.check.context.usage import may_be_number
 from thetatex.check.resolve.assumptions import Domain, KeepsValue, Rounded, risk_of
 from thetatex.check.resolve.interpreter import Interpreter
+from thetatex.check.resolve.known_value import Meaning
 from thetatex.check.resolve.letters import DocumentReading
-from thetatex.check.resolve.meaning import Meaning
 from thetatex.check.resolve.operators import EXPAND
 from thetatex.check.resolve.reading import Side
 from thetatex.evaluate.assumptions import Assumption, Misreading, Risk
@@ -112,7 +112,7 @@ def _map(interpreter: Interpreter, arguments: Sequence[Node], sides: list[Side])
 
 
 def _operator(interpreter: Interpreter, binding: Binding) -> Meaning | None:
-    """In terms of operators that have no definition before it, so that no two definitions rest on each other."""
+    """Return its meaning in operators that have no definition before it, so that none rest on each other."""
     if binding.is_squared or binding.is_approximate or not (binding.is_subject or binding.name.base[0] == "|"):
         return None
     has_numbers = interpreter.doubtful != interpreter.likely_operators & interpreter.doubtful

@@ -112,7 +112,7 @@ class OperatorReading(DocumentNotation):
         return sp.Symbol("hbar") if is_printed or self.choose("hbar", options) is options[0] else sp.S.One
 
     def _stated(self, f: Factor, g: Factor) -> Relation | None:
-        """By the latest commutator or anticommutator of the two that stands before this statement."""
+        """Return the relation that the latest earlier commutator or anticommutator of the two gives."""
         for context in reversed(self.context.scope.commutators(f.name, g.name)):
             bracket, result = context.statement.sides[0], context.statement.sides[-1]
             if context.moment.time >= self.context.moment.time or not isinstance(bracket, nodes.Brackets) or not result:

@@ -49,7 +49,7 @@ class QubitReading(DocumentNotation):
 
     @cached_property
     def _spaces(self) -> list[tuple[str, str]]:
-        """Those of a product such as τ_z σ_x or σ^x_1 σ^x_2, in which no ⊗ is printed."""
+        """The spaces of a product such as τ_z σ_x or σ^x_1 σ^x_2, in which no ⊗ is printed."""
         if any(node.detail == r"\otimes" for node in self.usage.nodes):
             return []
         return sorted({pauli.space for pauli in self.interpreter.paulis.values()}, key=lambda s: (s[0] != "tau", s))

@@ -139,7 +139,7 @@ def _as_arguments(value: Value) -> Sequence[sp.Expr]:
 
 
 def _is_digit_string(base: nodes.Letter, exponent: Node) -> bool:
-    """As in x^0, x^1, g^{00}, g^{0i}, g^{k3} and C^{1-1}_{10}."""
+    """Return whether a superscript looks like indices, as in x^0, x^1, g^{00}, g^{0i} and C^{1-1}_{10}."""
     if isinstance(exponent, nodes.Product) and not exponent.mark:
         first, last = exponent.children[0], exponent.children[-1]
         return first.detail in ("0", "1") or isinstance(last, nodes.Number)

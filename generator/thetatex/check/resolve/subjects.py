@@ -58,7 +58,7 @@ class Subject:
         return found
 
     def spelled_as(self, value: Value) -> "Subject":
-        """With d for d(k), or d(k) for d, as the other formula has it."""
+        """Return the matrix with d for d(k), or d(k) for d, as the other formula has it."""
         own, other = (_spellings(each) for each in (self.matrix, value))
         changes = {own[name]: other[name] for name in own.keys() & other.keys() if own[name] != other[name]}
         return replace(self, matrix=self.matrix.map(lambda entry: entry.xreplace(changes))) if changes else self
@@ -86,7 +86,7 @@ class Subjects:
         self.printed: Memo[Context, list[Subject]] = Memo(lambda context: list(self._find(context)))
 
     def before(self, context: Context) -> list[tuple[Subject, tuple[Assumption, ...]]]:
-        """With what is assumed in taking each. Those that its sentence names come first, and then the latest."""
+        """Return the earlier matrices with what each assumes: those that its sentence names, then the latest."""
         earlier = context.neighbours(_LOOK_BACK, False)
         sentence = [each for each in earlier if each.moment.time >= context.sentence]
         names = (name for each in sentence if not each.statement.relations for name in self._usage_names(each))
@@ -156,7 +156,7 @@ def _subject(interpreter: Interpreter, node: Node) -> Subject | None:
 
 
 def inlined(node: Node, context: Context, outer: Sequence[Name] = ()) -> Node:
-    """With what a "where" defines in place of its name, so that a repair can reach into it."""
+    """Return the tree with what a "where" defines in place of its name, so that a repair can reach into it."""
     name = node.name if isinstance(node, nodes.Letter) else barred(node)
     binding = context.explained.get(name) if name and name not in outer else None
     if binding and binding.sides and not binding.is_squared and binding.moment.time > context.moment.time:

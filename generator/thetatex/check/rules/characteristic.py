@@ -6,7 +6,7 @@ import sympy as sp
 
 from thetatex.check.compare.comparison import Pair
 from thetatex.check.context import cues
-from thetatex.check.evidence import spectra
+from thetatex.check.evidence import printed_matrices
 from thetatex.check.evidence.claims import Claim
 from thetatex.check.evidence.fitting import Trial
 from thetatex.check.findings import Finding
@@ -31,11 +31,11 @@ def characteristic(link: Link) -> Finding | None:
     node = left if is_number(right, "0") else right
     if not (is_equation or is_named) or node.contains(Matrix) or not (found := link.subjects):
         return None
-    if not isinstance(value := spectra.value_of(link.interpreter, node), Quantity):
+    if not isinstance(value := printed_matrices.value_of(link.interpreter, node), Quantity):
         return None
     trials = []
     for subject, assumptions in found:
-        unknowns = [s for s in spectra.letters(value) - subject.symbols if s.name in _UNKNOWNS]
+        unknowns = [s for s in printed_matrices.letters(value) - subject.symbols if s.name in _UNKNOWNS]
         is_polynomial = len(unknowns) == 1 and value.scalar.is_polynomial(unknowns[0])
         if is_polynomial and sp.degree(value.scalar, unknowns[0]) == subject.size:
             trials.append(_trial(link, node, unknowns[0], subject.spelled_as(value), assumptions))
@@ -58,7 +58,7 @@ def _trial(link: Link, node: Node, x: sp.Symbol, subject: Subject, assumptions: 
         leading = _leading(printed, x, subject.size)
         # Both det(x − M) and det(M − x) are in use, and an equation may have any factor.
         factor = leading if leading in (1, -1) or (is_equation and leading != 0 and not leading.has(x)) else 1
-        return [Pair(None, printed, factor * spectra.polynomial(reading, subject.characteristic, x))]
+        return [Pair(None, printed, factor * printed_matrices.polynomial(reading, subject.characteristic, x))]
 
     claim = Claim(link.interpreter, [node], relate, is_symbolic=True, assumptions=assumptions)
     what = f"the characteristic polynomial of {subject.title}"

@@ -4,7 +4,7 @@ import sympy as sp
 
 from thetatex.check.evidence import doubts, marks
 from thetatex.check.evidence.claims import evaluated
-from thetatex.check.evidence.spectra import value_of
+from thetatex.check.evidence.printed_matrices import value_of
 from thetatex.check.findings import Finding, Mark, unchecked
 from thetatex.check.link import Link, Stage, rule
 from thetatex.check.results import Verdict

@@ -114,7 +114,7 @@ def _is_emptied(plain: Attempt, found: Attempt) -> bool:
 
 
 def _blamed(link: Link, claim: Claim, attempt: Attempt, premise: Equation) -> Finding | None:
-    """Only a plain rearrangement of the equation just before, which the text says that it is."""
+    """Blame only a plain rearrangement of the equation just before, which the text says that it is."""
     context = link.context
     is_next = premise.context is context.previous and link.number == 0 and premise.symbols == attempt.symbols
     is_said = context.statement.is_implied or (

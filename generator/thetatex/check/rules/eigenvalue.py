@@ -10,7 +10,7 @@ from thetatex.algebra.polynomials.signs import branches
 from thetatex.check.compare import comparison
 from thetatex.check.compare.comparison import Pair
 from thetatex.check.context import cues
-from thetatex.check.evidence import spectra
+from thetatex.check.evidence import printed_matrices
 from thetatex.check.evidence.claims import Attempt, Claim
 from thetatex.check.evidence.fitting import Trial
 from thetatex.check.evidence.repair import Repair
@@ -31,15 +31,15 @@ _SMALLEST_TELLING = 4  # letters and numbers
 
 @rule("eigenvalue", Stage.IN_CONTEXT)
 def eigenvalue(link: Link) -> Finding | None:
-    stated = spectra.stated_level(link.context) if link.number == 0 else None
+    stated = printed_matrices.stated_level(link.context) if link.number == 0 else None
     if stated is None or not (found := link.subjects):
         return None
     name, node = stated[0], inlined(stated[1], link.context)
-    value = spectra.value_of(link.interpreter, node)
+    value = printed_matrices.value_of(link.interpreter, node)
     if not isinstance(value, Quantity) or not _may_be_meant(link, name, node, value):
         return None
     trials = []
-    for subject, assumptions in spectra.related(found, value, link.interpreter):
+    for subject, assumptions in printed_matrices.related(found, value, link.interpreter):
         if subject.is_bare and name and name.letter not in ("lambda", "mu"):
             continue  # an energy has the factor
         trial = _trial(link, name, node, subject, assumptions)
@@ -54,16 +54,18 @@ def eigenvalue(link: Link) -> Finding | None:
 def _is_paired(name: Name | None, node: Node) -> bool:
     has_sign = any(isinstance(part, Signed) and part.mark in (r"\pm", r"\mp") for part in node.walk())
     return has_sign and bool(
-        name and name.letter in spectra.LEVEL_LETTERS and (name.subscript.endswith(_PAIRS) or name.label in _PAIRS)
+        name
+        and name.letter in printed_matrices.LEVEL_LETTERS
+        and (name.subscript.endswith(_PAIRS) or name.label in _PAIRS)
     )
 
 
 def _may_be_meant(link: Link, name: Name | None, node: Node, value: Quantity) -> bool:
     """A short value may fit by chance."""
     is_said = cues.EIGENVALUES(link.context.passage.formula.before + link.context.passage.formula.trail)
-    if name is None or name.letter in spectra.LEVEL_LETTERS:
+    if name is None or name.letter in printed_matrices.LEVEL_LETTERS:
         is_usual = name is not None and (name.letter == "lambda" or _is_paired(name, node))
-        return bool(is_said or is_usual or (spectra.letters(value) and size(node) >= _SMALLEST_TELLING))
+        return bool(is_said or is_usual or (printed_matrices.letters(value) and size(node) >= _SMALLEST_TELLING))
     is_sentence = cues.EIGENVALUES_ARE(link.context.passage.formula.lead) and link.context.previous
     return bool(is_sentence) or (node.contains(Root) and len(list(branches(value.scalar))) > 1)
 
@@ -71,11 +73,11 @@ def _may_be_meant(link: Link, name: Name | None, node: Node, value: Quantity) ->
 def _is_presented(link: Link, name: Name | None, node: Node, subject: Subject) -> bool:
     context = link.context
     is_said = bool(cues.EIGENVALUES(context.passage.formula.lead)) and (
-        name is None or name.letter in spectra.LEVEL_LETTERS
+        name is None or name.letter in printed_matrices.LEVEL_LETTERS
     )
     is_said = is_said or (name is not None and name.letter == "lambda" and not node.names())
-    is_exact = link.relation != r"\approx" and not cues.DERIVED(spectra.words_around(context))
-    is_exact = is_exact and (not node.names() or spectra.is_plainly_said(context, subject.context))
+    is_exact = link.relation != r"\approx" and not cues.DERIVED(printed_matrices.words_around(context))
+    is_exact = is_exact and (not node.names() or printed_matrices.is_plainly_said(context, subject.context))
     is_exact = is_exact and not (
         name and (name.decorations[:1] in (["Delta"], ["delta"]) or name.subscript in ("g", "gap"))
     )
@@ -83,12 +85,12 @@ def _is_presented(link: Link, name: Name | None, node: Node, subject: Subject) -
 
 
 def _trial(link: Link, name: Name | None, node: Node, subject: Subject, assumptions: Sequence[Assumption]) -> Trial:
-    unknown, is_square = _unknown_in(subject, name), spectra.squared_name(link.left) and link.right
+    unknown, is_square = _unknown_in(subject, name), printed_matrices.squared_name(link.left) and link.right
 
     def relate(reading: Reading, values: Sequence[Value]) -> list[Pair]:
         x = arithmetic.as_scalar(values[0], "an eigenvalue")
         x = x ** reading.lifted(sp.S.Half) if is_square else x
-        return [Pair(None, spectra.polynomial(reading, coefficients, x), reading.lifted(sp.S.Zero))]
+        return [Pair(None, printed_matrices.polynomial(reading, coefficients, x), reading.lifted(sp.S.Zero))]
 
     coefficients = _secular(subject, unknown) if unknown else subject.characteristic
     claim = Claim(link.interpreter, [node], relate, link.relation == r"\approx", assumptions=assumptions)
@@ -116,11 +118,11 @@ def _secular(subject: Subject, unknown: sp.Symbol) -> list[sp.Expr]:
 
 def _others(link: Link) -> Iterator[tuple[Name | None, sp.Expr]]:
     """The values that its sentence gives beside it."""
-    for context in spectra.companions(link.context):
-        if (stated := spectra.stated_level(context)) and (
-            stated[0] is None or stated[0].letter in spectra.LEVEL_LETTERS
+    for context in printed_matrices.companions(link.context):
+        if (stated := printed_matrices.stated_level(context)) and (
+            stated[0] is None or stated[0].letter in printed_matrices.LEVEL_LETTERS
         ):
-            value = spectra.value_of(link.state.meanings.interpreters[context], stated[1])
+            value = printed_matrices.value_of(link.state.meanings.interpreters[context], stated[1])
             yield from [(stated[0], value.scalar)] if isinstance(value, Quantity) else []
 
 
@@ -149,7 +151,7 @@ def _misplaced(link: Link, value: Quantity, subject: Subject, fit: Attempt) -> F
 
 
 def _is_overcounted(link: Link, value: Quantity, subject: Subject) -> bool:
-    """As in λ_1 = 2, λ_2 = 2 for a simple root."""
+    """Return whether a level is listed more often than it occurs, as in λ_1 = 2, λ_2 = 2 for a simple root."""
     own = link.sides[0].head
     names = {own, *(name for name, other in _others(link) if other == value.scalar and name and name.subscript)}
     return len(names) > 1 and 0 < _multiplicity(subject, own, value.scalar) < len(names)
@@ -162,7 +164,7 @@ def _blamed(link: Link, name: Name | None, value: Quantity, subject: Subject, tr
     def is_telling(attempt: Attempt, repair: Repair) -> bool:
         """One digit turns most numbers into an eigenvalue, so the other values must show what is meant."""
         if attempt.symbols:
-            return bool(spectra.letters(value)) and (len(others - fitting) <= 1 or bool(fitting))
+            return bool(printed_matrices.letters(value)) and (len(others - fitting) <= 1 or bool(fitting))
         is_pair = len(list(branches(value.scalar))) > 1 and size(repair.sides[0]) >= _SMALLEST_TELLING
         mended = attempt.reading.value(repair.sides[0]).entries[0]
         is_missing = _multiplicity(subject, name, mended) > sum(bool(comparison.is_zero(mended - x)) for x in fitting)

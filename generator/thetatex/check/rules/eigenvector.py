@@ -12,7 +12,7 @@ from thetatex.check.compare import comparison
 from thetatex.check.compare.comparison import Pair
 from thetatex.check.context import cues
 from thetatex.check.context.scope import Context
-from thetatex.check.evidence import domains, spectra
+from thetatex.check.evidence import domains, printed_matrices
 from thetatex.check.evidence.claims import Attempt, Claim
 from thetatex.check.evidence.fitting import Trial
 from thetatex.check.evidence.repair import Repair
@@ -35,11 +35,11 @@ def eigenvector(link: Link) -> Finding | None:
     if node is None or not (found := link.subjects):
         return None
     node = inlined(node, link.context)
-    vector = spectra.value_of(link.interpreter, node)
+    vector = printed_matrices.value_of(link.interpreter, node)
     if not (isinstance(vector, Array) and vector.is_vector and any(vector.entries)):
         return None
     formula = link.context.passage.formula
-    is_said = cues.EIGENVECTORS(spectra.words_around(link.context))
+    is_said = cues.EIGENVECTORS(printed_matrices.words_around(link.context))
     if not (is_said or _has_shape(vector) or (link.right and cues.EIGENVECTORS(formula.before))):
         return None  # a vector of numbers may fit by chance
     trials = []
@@ -47,15 +47,17 @@ def eigenvector(link: Link) -> Finding | None:
         trial = _trial(link, node, subject.spelled_as(vector), assumptions)
         if trial.fit:
             return _confirmed(link, node, subject, trial, trial.fit)
-        trials += [(subject, trial)] if any(spectra.related([(subject, ())], vector, link.interpreter)) else []
+        trials += [(subject, trial)] if any(printed_matrices.related([(subject, ())], vector, link.interpreter)) else []
     is_row = vector.size[0] == 1 and node.contains(Matrix)  # it may be a left eigenvector
     trials = [
-        each for each in trials if not _has_shape(vector) or spectra.is_plainly_said(link.context, each[0].context)
+        each
+        for each in trials
+        if not _has_shape(vector) or printed_matrices.is_plainly_said(link.context, each[0].context)
     ]
     if (
         is_row
         or not cues.EIGENVECTORS(formula.lead)
-        or cues.DERIVED(spectra.words_around(link.context))
+        or cues.DERIVED(printed_matrices.words_around(link.context))
         or not link.right
     ):
         return None
@@ -94,13 +96,15 @@ def _level(link: Link, subject: Subject) -> sp.Expr | None:
     context, own = link.context, _label(link.sides[0].head)
     since = (c for c in context.neighbours(_LOOK_BACK, False) if c.moment.time > subject.context.moment.time)
     stated = [
-        (c, *s) for c in since if (s := spectra.stated_level(c)) and s[0] and s[0].letter in spectra.LEVEL_LETTERS
+        (c, *s)
+        for c in since
+        if (s := printed_matrices.stated_level(c)) and s[0] and s[0].letter in printed_matrices.LEVEL_LETTERS
     ]
     beside = [each for each in stated if each[0].sentence == context.sentence]
     for other, name, node in stated:
-        value = spectra.value_of(link.state.meanings.interpreters[other], node)
+        value = printed_matrices.value_of(link.state.meanings.interpreters[other], node)
         is_only = [each[0] for each in beside] == [other] and not any(_others(link))
-        if not isinstance(value, Quantity) or spectra.squared_name(other.statement.sides[0]):
+        if not isinstance(value, Quantity) or printed_matrices.squared_name(other.statement.sides[0]):
             continue
         level = value.scalar.xreplace({PLUS_MINUS: sp.Integer(own + "1")}) if own in ("+", "-") else value.scalar
         is_same = own and (_label(name) == own or (_label(name), own) in (("pm", "+"), ("pm", "-")))
@@ -157,7 +161,7 @@ def _has_its_length(link: Link, node: Node, fit: Attempt) -> bool:
 
 
 def _has_its_label(link: Link, subject: Subject, fit: Attempt) -> bool:
-    """Of two levels, the one called + is the upper one if all letters are positive."""
+    """Return whether its label fits: of two levels, + is the upper one if all letters are positive."""
     name, vector = link.sides[0].head, fit.sides[0].value
     signs = {sign for sign in "+-" if name and sign in f"{name}"}
     if subject.size != 2 or len(signs) != 1 or not isinstance(vector, Array):
@@ -171,7 +175,7 @@ def _has_its_label(link: Link, subject: Subject, fit: Attempt) -> bool:
 
 
 def _others(link: Link) -> Iterator[tuple[Link, Node]]:
-    for context in spectra.companions(link.context):
+    for context in printed_matrices.companions(link.context):
         if node := _stated(context):
             yield Link(link.state, context, 0), node
 

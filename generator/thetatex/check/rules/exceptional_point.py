@@ -7,7 +7,7 @@ import sympy as sp
 from thetatex.check.compare import comparison
 from thetatex.check.compare.comparison import Pair
 from thetatex.check.context import cues
-from thetatex.check.evidence import spectra
+from thetatex.check.evidence import printed_matrices
 from thetatex.check.evidence.claims import Claim
 from thetatex.check.evidence.fitting import Trial
 from thetatex.check.findings import Finding
@@ -30,10 +30,10 @@ def exceptional_point(link: Link) -> Finding | None:
     is_said = cues.EXCEPTIONAL(formula.lead) or any(cues.EXCEPTIONAL(name.subscript) for name in names)
     if link.number or len(names) != 1 or not (is_said or cues.EXCEPTIONAL(formula.trail)):
         return None
-    if not isinstance(value := spectra.value_of(link.interpreter, right), Quantity):
+    if not isinstance(value := printed_matrices.value_of(link.interpreter, right), Quantity):
         return None
     trials = []
-    for subject, assumptions in spectra.related(link.subjects, value, link.interpreter):
+    for subject, assumptions in printed_matrices.related(link.subjects, value, link.interpreter):
         symbols = {symbol.name: symbol for symbol in subject.symbols}
         parameter = symbols.get(str(names[0])) or symbols.get(names[0].base)
         if parameter is not None and parameter not in value.symbols and subject.size <= _LARGEST:
@@ -41,16 +41,16 @@ def exceptional_point(link: Link) -> Finding | None:
             if trial.fit:
                 at = _solved(link, value.scalar).xreplace(trial.fit.substitution.values)
                 return trial.confirmed() if _is_defective(subject, parameter, at) else None
-            trials += [trial] if spectra.is_plainly_said(link.context, subject.context, 0) else []
+            trials += [trial] if printed_matrices.is_plainly_said(link.context, subject.context, 0) else []
     is_located = cues.EXCEPTIONAL_AT(formula.lead) or any(cues.EXCEPTIONAL(name.subscript) for name in names)
     # Another equation in the sentence may fix a second parameter, or this one may only set the scene.
-    equations = (other for other in spectra.companions(link.context) if other.statement.relations)
+    equations = (other for other in printed_matrices.companions(link.context) if other.statement.relations)
     is_alone = all(other is subject.context for other in equations for subject, _ in link.subjects[:1])
     return link.hedged(next(filter(None, (trial.blamed() for trial in trials if is_located and is_alone)), None))
 
 
 def _parameter(side: Node) -> Node:
-    """In γ, |γ|, γ² and γ/κ."""
+    """Return the γ of γ, |γ|, γ² or γ/κ."""
     is_wrapped = isinstance(side, Bars | Fraction) or (isinstance(side, Power) and is_number(side.exponent, "2"))
     inner = bare(side.children[0]) if is_wrapped else side
     return inner if inner.head else side
@@ -58,7 +58,7 @@ def _parameter(side: Node) -> Node:
 
 def _solved(link: Link, value: sp.Expr) -> sp.Expr:
     left = link.sides[0]
-    if isinstance(left, Fraction) and (below := spectra.value_of(link.interpreter, left.children[1])):
+    if isinstance(left, Fraction) and (below := printed_matrices.value_of(link.interpreter, left.children[1])):
         return value * arithmetic.as_scalar(below, "a denominator")
     return sp.sqrt(value) if isinstance(left, Power) else value
 
@@ -80,7 +80,7 @@ def _trial(link: Link, parameter: sp.Symbol, subject: Subject, assumptions: Sequ
 
 
 def _is_defective(subject: Subject, parameter: sp.Symbol, at: sp.Expr) -> bool:
-    """At one choice of the other letters. Levels that only cross leave a polynomial without double roots zero."""
+    """Return whether it lacks an eigenvector there, at one choice of the other letters."""
     M = comparison.atomised(subject.matrix.exact.xreplace({parameter: at}))
     M = M.xreplace({s: 1 if s.name == "pm" else k + 2 for k, s in enumerate(sorted(M.free_symbols, key=str))})
     levels = sp.roots(M.charpoly())

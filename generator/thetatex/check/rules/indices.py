@@ -13,7 +13,7 @@ from thetatex.check.link import Link, Stage, rule
 from thetatex.check.resolve import instances
 from thetatex.check.resolve.assumptions import Standard
 from thetatex.check.resolve.instances import Plan
-from thetatex.evaluate.indices import symbol_indices
+from thetatex.evaluate.index_binding import symbol_indices
 from thetatex.reader.syntax import nodes
 from thetatex.reader.syntax.tree_compare import shape
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from thetatex.check.compare import comparison
 from thetatex.check.compare.comparison import Pair
 from thetatex.check.context import cues
-from thetatex.check.evidence import spectra
+from thetatex.check.evidence import printed_matrices
 from thetatex.check.evidence.claims import Attempt, Claim
 from thetatex.check.evidence.fitting import Trial
 from thetatex.check.evidence.repair import Repair
@@ -32,7 +32,7 @@ def matrix_property(link: Link) -> Finding | None:
     if link.number or not is_stated or not node.contains(Matrix) or len(link.context.passage.statements) > 1:
         return None
     words = (w for w in _CONDITIONS if cues.CALLED[w](formula.lead) or cues.SAID_TO_BE[w](formula.trail))
-    value = spectra.value_of(link.interpreter, node) if (word := next(words, "")) else None
+    value = printed_matrices.value_of(link.interpreter, node) if (word := next(words, "")) else None
     if not (isinstance(value, Array) and value.is_square):
         return None
 

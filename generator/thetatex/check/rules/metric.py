@@ -106,7 +106,7 @@ def _against(theta: Printed, H: Printed, equation: MetricEquation) -> Finding:
     return _explained(f"it does not solve the metric equation with {partner}", theta, H, repairs)
 
 
-def _explained(reason: str, theta: Printed, H: Printed, repairs: list[residual.Repair]) -> Finding:
+def _explained(reason: str, theta: Printed, H: Printed, repairs: list[residual.EntryChange]) -> Finding:
     blamed, found = H if repairs and not repairs[0].in_theta else theta, []
     if len(repairs) == 1:
         cells = marks.cells_of(blamed.node)

@@ -46,7 +46,7 @@ def model_energies(link: Link) -> Finding | None:
 
 
 def _spectra(model: WrittenModel, name: Name, value: sp.Expr, stated: int | None) -> Iterator[Call]:
-    """Those that hold every branch of the value."""
+    """Yield the spectra that hold every branch of the value."""
     others = [] if name.label.isdecimal() else range(1, _SIZES_TRIED + 1)
     for N in filter(model.model.allows, dict.fromkeys([stated or 0, *others])):
         for variant in model.variants(value) if stated in (N, None) else [{}]:

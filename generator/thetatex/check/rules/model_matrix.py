@@ -52,7 +52,7 @@ def _can_be_bound(model: WrittenModel, side: Node, other: Node | None) -> bool:
 
 
 def _by_name(printed: PrintedMatrix, mention: Mention) -> Finding | None:
-    """None if the name may belong to something else."""
+    """Judge the matrix by its name. Return None if the name may belong to something else."""
     values = at_arguments(printed.model, mention)
     grids = candidates.named(printed, mention, values)
     found = matches(printed, grids)
@@ -72,7 +72,7 @@ def _by_name(printed: PrintedMatrix, mention: Mention) -> Finding | None:
 
 
 def _far_miss(mention: Mention, best: Match, H: sp.MatrixBase | None) -> Finding | None:
-    """Only a size on its name, or the model's own symbols in a Θ, show that it is meant to be the model's at all."""
+    """Blame a far miss only if a size on its name, or the model's symbols in a Θ, show that it is the model's."""
     printed = best.printed
     if mention.object not in SOLUTIONS or H is None:
         return best.finding(is_fix=False) if mention.N and not printed.foreign else None

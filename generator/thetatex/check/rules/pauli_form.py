@@ -6,7 +6,7 @@ from itertools import chain
 from thetatex.check.compare import comparison
 from thetatex.check.compare.comparison import Pair
 from thetatex.check.context import cues
-from thetatex.check.evidence import spectra
+from thetatex.check.evidence import printed_matrices
 from thetatex.check.evidence.claims import Claim
 from thetatex.check.evidence.fitting import Trial
 from thetatex.check.findings import Finding
@@ -35,7 +35,7 @@ def pauli_form(link: Link) -> Finding | None:
     blamed = (
         trial.blamed()
         for other, trial in trials
-        if is_said and own.symbols == other.symbols and spectra.is_plainly_said(link.context, other.context, 4)
+        if is_said and own.symbols == other.symbols and printed_matrices.is_plainly_said(link.context, other.context, 4)
     )
     return next(filter(None, chain((trial.confirmed() for _, trial in trials), map(link.hedged, blamed))), None)
 

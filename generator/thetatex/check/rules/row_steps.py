@@ -8,7 +8,7 @@ import sympy as sp
 from thetatex.check.compare.comparison import Place, pairs_of
 from thetatex.check.context import cues
 from thetatex.check.context.scope import Context
-from thetatex.check.evidence import marks, spectra
+from thetatex.check.evidence import marks, printed_matrices
 from thetatex.check.findings import Finding, Mark, counted
 from thetatex.check.grading import Nearness
 from thetatex.check.link import Link, Stage, rule
@@ -68,7 +68,7 @@ def _step(link: Link) -> tuple[Context, Node, Node] | None:
 def _numbers(link: Link, context: Context, node: Node) -> Array | None:
     if not (isinstance(node, Matrix) or node.head) or node.contains(Blank):
         return None
-    value = spectra.value_of(link.state.meanings.interpreters[context], node)
+    value = printed_matrices.value_of(link.state.meanings.interpreters[context], node)
     return value if isinstance(value, Array) and all(entry.is_Rational for entry in value.entries) else None
 
 

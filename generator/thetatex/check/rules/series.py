@@ -9,7 +9,7 @@ from sympy.core.function import AppliedUndef
 
 from thetatex.algebra.certified.balls import BINDERS
 from thetatex.check.compare.comparison import Pair
-from thetatex.check.evidence import spectra
+from thetatex.check.evidence import printed_matrices
 from thetatex.check.evidence.claims import Claim
 from thetatex.check.evidence.fitting import Trial
 from thetatex.check.findings import Finding
@@ -65,7 +65,7 @@ def series(link: Link) -> Finding | None:
     if not (any(is_cut) or link.relation == r"\approx"):
         return None
     sides = sides[::-1] if is_cut == [True, False] else sides
-    values = [spectra.value_of(link.interpreter, side) for side in sides]
+    values = [printed_matrices.value_of(link.interpreter, side) for side in sides]
     if not (isinstance(whole := values[0], Quantity) and isinstance(printed := values[1], Quantity)):
         return None
     fixed = {part for cut in cuts for order in cut.orders for part in order.descendants()}
@@ -76,14 +76,18 @@ def series(link: Link) -> Finding | None:
         if trial.fit:
             return trial.confirmed()
     is_worked = (
-        not all(is_cut) and size(sides[1]) >= _SMALLEST_BLAMED and spectra.letters(printed) - {_REST} <= whole.symbols
+        not all(is_cut)
+        and size(sides[1]) >= _SMALLEST_BLAMED
+        and printed_matrices.letters(printed) - {_REST} <= whole.symbols
     )
     is_worked = is_worked and not printed.scalar.has(AppliedUndef) and not any(cut.is_inner for cut in cuts)
     is_worked = is_worked and not drops_terms(sides[0], sides[1])
     is_expansion = any(is_cut) or len(sp.Add.make_args(sp.expand(printed.scalar))) > 1
     finding = next(filter(None, (t.blamed(sides[1:]) for t in trials if is_worked and is_expansion)), None)
-    is_said = any(is_cut) or any(link.interpreter.limit_of(x) is not None for x in spectra.letters(whole))
-    doubt = "the text does not say which letter is small or large" * (not is_said and len(spectra.letters(whole)) > 1)
+    is_said = any(is_cut) or any(link.interpreter.limit_of(x) is not None for x in printed_matrices.letters(whole))
+    doubt = "the text does not say which letter is small or large" * (
+        not is_said and len(printed_matrices.letters(whole)) > 1
+    )
     return finding and finding.doubted(Feature.GUESS.doubts(doubt))
 
 
@@ -94,7 +98,7 @@ def _ways(
         yield _first_terms(sums.pop(), len(node.children)), "the printed terms are the first of the sum", []
     if whole.scalar.has(*BINDERS):
         return
-    shared = sorted(spectra.letters(whole) & spectra.letters(printed) - {_REST}, key=str)
+    shared = sorted(printed_matrices.letters(whole) & printed_matrices.letters(printed) - {_REST}, key=str)
     shared.sort(key=lambda x: x.name == "hbar")
     for x in [x for x in shared if _is_in_powers(printed.scalar, x)][:_MOST_VARIABLES]:
         for target, word in ((sp.S.Zero, "small"), (sp.oo, "large")):

@@ -60,6 +60,6 @@ def _other_readings(link: Link, attempt: Attempt) -> Iterator[str]:
 
 
 def _has_bare_letters(matrix: Matrix) -> bool:
-    """Such as (r_1; r_2), but not (a; b; c), which is a vector of numbers by any habit."""
+    """Return whether all entries have one letter, as in (r_1; r_2). By any habit (a; b; c) holds numbers."""
     cells: list[Node] = [cell for row in matrix.cells for cell in row]
     return len({name.base for cell in cells for name in cell.names()}) == 1

@@ -12,7 +12,7 @@ from thetatex.check.compare.comparison import Pair
 from thetatex.check.context import cues
 from thetatex.check.context.naming import CONSTANTS, is_a_value
 from thetatex.check.context.scope import Context
-from thetatex.check.evidence import doubts, nearness, spectra
+from thetatex.check.evidence import doubts, nearness, printed_matrices
 from thetatex.check.evidence.claims import Attempt, Claim
 from thetatex.check.evidence.fitting import Trial
 from thetatex.check.evidence.repair import Repair
@@ -56,7 +56,7 @@ def solution(link: Link) -> Finding | None:
         return None
     system, trial = trials[0]
     is_numeric = all(len(each.symbols) <= len(given) for each in system) and len(system) > 1
-    if not (is_numeric or spectra.is_plainly_said(link.context, system[0].context)):
+    if not (is_numeric or printed_matrices.is_plainly_said(link.context, system[0].context)):
         return None
 
     def is_telling(attempt: Attempt, _: Repair) -> bool:
@@ -115,7 +115,7 @@ def _unknown(name: Name) -> Name:
 def _solution_of(context: Context) -> dict[Name, Node]:
     """A sentence may list several. The next one starts where an unknown is given again."""
     found: dict[Name, Node] = {}
-    for other in sorted([context, *spectra.companions(context)], key=lambda each: each.moment.time):
+    for other in sorted([context, *printed_matrices.companions(context)], key=lambda each: each.moment.time):
         values = dict(_assigned(other))
         if not found.keys().isdisjoint(values):
             if other.moment.time > context.moment.time:
@@ -140,7 +140,7 @@ def _derivative(atom: sp.Expr, given: dict[Name, Node]) -> tuple[Name, list[str]
 
 @lru_cache(maxsize=1024)
 def _spellings(name: Name) -> dict[str, list[str]]:
-    """With dots and primes, and the variables that those stand for."""
+    """Return the name's spellings with dots and primes, and the variables that those stand for."""
     dotted = {f"{accent}{{{name.base}}}": ["t"] * k for k, accent in enumerate(("dot", "ddot"), 1)}
     spellings = {str(name._replace(base=base)): each for base, each in dotted.items()}
     return spellings | {str(name._replace(primes=k)): [""] * k for k in range(5)}
@@ -175,7 +175,7 @@ def _is_at_a_point(context: Context) -> bool:
 
 
 def _initial_conditions(link: Link, system: list[Equation], own: dict[Name, Node]) -> list[Equation]:
-    """Those since the equation's sentence began, unless the solution still has constants of its own."""
+    """Return the conditions since the equation's sentence began, unless the solution has constants of its own."""
     since = (c for c in link.context.neighbours(_LOOK_BACK, False) if c.moment.time >= system[0].context.sentence)
     letters = {name.letter for name in own}
     at_points = (
@@ -196,11 +196,11 @@ def _initial_conditions(link: Link, system: list[Equation], own: dict[Name, Node
 
 
 def _lacks_a_term(link: Link, system: list[Equation], fit: Attempt) -> bool:
-    """As a general solution does in which two constants multiply the same function."""
+    """Return whether two constants of a general solution multiply the same function."""
     value = fit.reading.values.get(link.sides[1])
     if not (isinstance(value, Quantity) and cues.GENERAL_SOLUTION(link.context.passage.formula.lead)):
         return False
-    constants = spectra.letters(value).difference(*(each.symbols for each in system))
+    constants = printed_matrices.letters(value).difference(*(each.symbols for each in system))
     slopes = [jets.partial(value.scalar, each) for each in constants if each.name not in ("x", "t")]
     return any(nearness.is_proportional(*map(comparison.atomised, pair)) for pair in combinations(slopes, 2))
 
@@ -211,7 +211,7 @@ def _augmented(link: Link, context: Context, given: dict[Name, Node]) -> list[Eq
     is_close = context.moment.paragraph == link.context.moment.paragraph and not context.statement.relations
     if not (isinstance(node, Matrix) and is_close and node.size[1] - 1 == len(unknowns) > 1 and not node.names()):
         return []
-    value = spectra.value_of(link.state.meanings.interpreters[context], node)
+    value = printed_matrices.value_of(link.state.meanings.interpreters[context], node)
     rows = [row for row in value.rows if any(row)] if isinstance(value, Array) else []
     return [Equation(context, (node, node), sp.Add(*map(sp.Mul, row, unknowns)), row[-1], ()) for row in rows]
 

@@ -61,7 +61,7 @@ class Baseline:
         return {name for name in read if not any(_is_among(each, {name}) for each in late)}
 
     def hide_known(self, reports: list[Report]) -> Iterator[str]:
-        """Of three equal findings, two of which are known, the last is reported. Gives the notes."""
+        """Hide the known findings and yield the notes. Of three equal ones, with two known, the last is left."""
         left = self._known()
 
         def is_known(entry: ReportEntry) -> bool:

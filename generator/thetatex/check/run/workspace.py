@@ -30,7 +30,7 @@ _MOST_CORES = 8  # for one document, since each holds some memory of its own
 
 
 def check_file(path: Path, settings: Settings) -> Report:
-    """With just these settings: no pattern, configuration or baseline is looked at."""
+    """Check one file with just these settings: no pattern, configuration or baseline is looked at."""
     return next(workers.run_all(_report, [(path, settings)]))
 
 

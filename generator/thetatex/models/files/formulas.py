@@ -7,7 +7,7 @@ import sympy as sp
 
 from thetatex.errors import InputError, UnreadableError
 from thetatex.evaluate import arithmetic
-from thetatex.evaluate.indices import symbol_indices
+from thetatex.evaluate.index_binding import symbol_indices
 from thetatex.evaluate.kinds import Quantity, Value
 from thetatex.models.files.values import CONSTANTS, Declared, parse_typed
 from thetatex.reader.syntax import nodes

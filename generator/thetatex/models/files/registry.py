@@ -60,7 +60,7 @@ class Registry:
 
     @property
     def own(self) -> "OwnObjects":
-        """This runs the file, so it belongs in a worker."""
+        """Return the author's own objects. This runs their file, so it belongs in a worker."""
         from thetatex.models.files.user_objects import OwnObjects
 
         assert self.objects is not None

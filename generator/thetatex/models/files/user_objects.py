@@ -31,7 +31,7 @@ class OwnFigure(Plot):
 
 
 def shape_of(thing: object) -> Shape | None:
-    """None for what cannot be printed."""
+    """Return the shape in which a value is printed, or None if it has none."""
     if "matplotlib.figure" in sys.modules and isinstance(thing, sys.modules["matplotlib.figure"].Figure):
         return OwnFigure(ready_made=thing)
     if getattr(thing, "ndim", 0) in (1, 2) and hasattr(thing, "tolist"):  # NumPy's

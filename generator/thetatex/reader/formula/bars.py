@@ -65,7 +65,7 @@ def _is_open(found: list[Piece]) -> bool:
 
 
 def _evaluated(found: list[Piece]) -> list[Piece]:
-    """With its last bar and all that the bar evaluates as one piece, unless the bar closes a modulus."""
+    """Join the last bar and all that it evaluates into one piece, unless the bar closes a modulus."""
     depth, start, bars = 0, len(found) - 1, 0
     while start > 0:
         text = found[start - 1].text

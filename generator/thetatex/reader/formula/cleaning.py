@@ -122,7 +122,7 @@ class _Cleaner:
             self._done.append(piece)
 
     def _bare_function(self, piece: Piece) -> str:
-        """As in Tr(ρ) and cos(x), typed without a backslash. As letters they would be linear factors."""
+        """Return the function that starts here without a backslash, as in Tr(ρ) and cos(x)."""
         before = self._done[-1].text if self._done else ""
         if not piece.text.isalpha() or before.isalpha() or before in ("^", "_") or not piece.first.literal:
             return ""
@@ -406,7 +406,7 @@ def _is_result(underlined: Sequence[Piece]) -> bool:
 
 
 def _is_whole_argument(pieces: Sequence[Piece], function: str) -> bool:
-    r"""As in \sin{2kx}. The braces print nothing, but show how far the author meant it to reach."""
+    r"""Return whether braces show how far an argument reaches, as in \sin{2kx}, although they print nothing."""
     is_plain = all(piece.text not in (*words.SIGNS, *words.BRACKETS, "|", MATRIX) for piece in pieces[1:])
     is_open = bool(function) and len(pieces) > 1 and pieces[0].text not in (*words.BRACKETS, "|")
     return is_open and (is_plain or function == "exp")

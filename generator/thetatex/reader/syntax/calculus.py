@@ -50,7 +50,7 @@ def _differential_end(pieces: Sequence[Piece], start: int) -> int | None:
 
 
 def _differentials(pieces: Sequence[Piece], start: int) -> list[tuple[int, int]]:
-    """Those outside brackets that no inner integral takes. A d that is upright or set apart is the likeliest."""
+    """Return the differentials that no bracket or inner integral takes, an upright or spaced one first."""
     found: list[tuple[int, int]] = []
     depth = inner = 0
     for position in range(start, len(pieces)):
@@ -68,7 +68,7 @@ def _differentials(pieces: Sequence[Piece], start: int) -> list[tuple[int, int]]
 
 
 def _integrand(parser: Parser) -> tuple[Node, Sequence[Piece]]:
-    """With its differential, which may stand before it, after it, or on a fraction."""
+    """Read an integrand and its differential, which may stand before it, after it, or on a fraction."""
     pieces, start = parser.pieces, parser.position
     one = replace(pieces[start - 1], text="1", children=())
     if parser.peek() == r"\frac" and (found := _differentials((top := pieces[start].children[0]).children, 0)):
@@ -166,7 +166,7 @@ def infinity(parser: Parser) -> Node:
 
 
 def dots(parser: Parser) -> Node | None:
-    """As a term of a sum."""
+    """Read dots that are a term of a sum."""
     is_after_sign = parser.position > 0 and parser.pieces[parser.position - 1].text in words.SIGNS
     span = parser.take().span
     return nodes.Dots(span) if is_after_sign and not parser.starts_factor() else None

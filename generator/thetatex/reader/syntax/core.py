@@ -159,13 +159,13 @@ class Parser:
         return Opaque(self.span(start), cause=cause, text=" ".join(self.text(start).split()))
 
     def _around_an_unknown(self, start: int, factors: list[Node], unknown: Opaque) -> Node:
-        """An unknown command may be a function or a mark, so only a number before it is surely a factor."""
+        """Join the factors into one leaf, since the unknown command may be a function or a mark. A number stays."""
         if isinstance(factors[0], Number) and len(factors) == 2:
             return Product(self.span(start), tuple(factors))
         return self.opaque(start, unknown.cause)
 
     def _starts_unit(self, position: int) -> bool:
-        """As in 10~cm. One letter is a unit only after a number that is no function's argument."""
+        """Return whether a unit starts here, as in 10~cm. One letter is one only after a free-standing number."""
         if not self.pieces[position].is_spaced:
             return False
         run = "".join(takewhile(str.isalpha, (piece.text for piece in self.pieces[position : position + 4])))

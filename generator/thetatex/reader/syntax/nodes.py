@@ -89,7 +89,7 @@ class Node:
                 stack += node.parts if type(node) is Ambiguous else node.children[::-1]
 
     def descendants(self) -> Iterator["Node"]:
-        """Unlike `walk`, with every way to parse an ambiguous text."""
+        """Yield all nodes. Unlike `walk`, this enters every way to parse an ambiguous text."""
         yield self
         for child in self.children:
             yield from child.descendants()

@@ -13,7 +13,7 @@ def _has_group(parser: Parser, ahead: int) -> bool:
 
 
 def _digits(parser: Parser) -> tuple[str, bool]:
-    """With whether commas stood between them."""
+    """Return the digits, and whether commas stood between them."""
     digits: list[str] = []
     has_commas = False
     while True:

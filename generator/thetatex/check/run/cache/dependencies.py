@@ -16,7 +16,7 @@ from thetatex.check.context import cues
 from thetatex.check.context.outline import Outline
 from thetatex.check.context.passage import Passage, Section
 from thetatex.check.context.scope import REACH, Binding, Context, Frame, Question, Scope, Trace
-from thetatex.check.guarding import FAULT, LIMIT
+from thetatex.check.isolation import FAULT, LIMIT
 from thetatex.check.results import ReportEntry
 from thetatex.check.run.cache import places
 from thetatex.check.run.cache.store import Store, digest, packed, unpacked

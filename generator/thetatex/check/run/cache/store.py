@@ -32,15 +32,15 @@ _PLAIN_DATA = {
     "thetatex.check.context.metric_equations": {"MetricEquation"},
     "thetatex.check.context.naming": {"Declaration", "Definition", "Kind"},
     "thetatex.check.context.outline": {"Outline", "PassageOutline", "StatementOutline"},
-    "thetatex.check.guarding": {"Failure"},
-    "thetatex.check.results": {"Difference", "Edit", "ReportEntry", "Excerpt", "Level", "Result", "Verdict"},
+    "thetatex.check.isolation": {"Failure"},
+    "thetatex.check.results": {"Difference", "Edit", "ReportEntry", "Excerpt", "Tier", "Result", "Verdict"},
     "thetatex.reader.syntax.nodes": {"Name"},
     **dict.fromkeys(["pathlib", "pathlib._local"], frozenset({"PosixPath", "WindowsPath"})),
 }
 
 
 def digest(*parts: object) -> bytes:
-    """Of bytes, of text, and of values whose `repr` tells all about them."""
+    """Return a hash of bytes, of text, and of values whose `repr` tells all about them."""
     total = blake2b(digest_size=_LENGTH)
     for part in parts:
         text = part if isinstance(part, bytes | str) else repr(part)

@@ -24,7 +24,7 @@ _SENTENCE = 12  # statements on either side
 
 
 def value_of(interpreter: Interpreter, node: Node) -> Value | None:
-    """Under the likeliest reading that makes it a number or a known matrix."""
+    """Return its value under the likeliest reading that makes it a number or a known matrix."""
     for _, (side,) in interpreter.readings([node]):
         if side.value and not isinstance(side.value, Operator) and risk_of(side.assumptions) < Risk.CONDITION:
             return side.value
@@ -38,7 +38,7 @@ def letters(value: Value) -> set[sp.Symbol]:
 def related(
     found: Sequence[tuple[Subject, tuple[Assumption, ...]]], value: Value, interpreter: Interpreter
 ) -> Iterator[tuple[Subject, tuple[Assumption, ...]]]:
-    """Those in whose letters the value can be written. One that lacks a letter may be a special case."""
+    """Yield the matrices in whose letters the value can be written. One that lacks a letter may be a special case."""
     for subject, assumptions in found:
         subject = subject.spelled_as(value)
         own, other = letters(value), subject.symbols
@@ -76,7 +76,7 @@ def is_plainly_said(context: Context, source: Context, most_words: int = 1) -> b
 
 
 def _is_expression(context: Context) -> bool:
-    """As the 2H in "the eigenvalues of 2H"."""
+    """Return whether it is an expression in a matrix, as the 2H in "the eigenvalues of 2H" is."""
     first = context.statement.sides[0]
     return bool(
         not context.statement.relations and first and not first.head and any(n.letter.isupper() for n in first.names())
