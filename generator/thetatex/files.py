@@ -40,7 +40,7 @@ class Text(NamedTuple):
 
 
 def exists(path: Path) -> bool:
-    """Whether it is a file. The name may be anything, such as a piece of TeX's log."""
+    """Return whether the path is a file. The name may be anything, such as a piece of TeX's log."""
     return os.path.isfile(path)  # noqa: PTH113, since Path.is_file raises for a name that is too long
 
 
@@ -102,7 +102,7 @@ def _unmarked_encodings(data: bytes) -> list[str]:
 
 
 def read_text(path: Path) -> str:
-    """A file's text with `\\n` for every line end."""
+    """Return a file's text with `\\n` for every line end."""
     return re.sub(r"\r\n?", "\n", decode(read_bytes(path), str(path)).content).rstrip("\x1a")
 
 

@@ -60,10 +60,10 @@ class Supervisor:
     restarts: ClassVar[bool] = False  # it does the job again if this process dies
 
     def expect(self, deadline: Deadline | None) -> None:
-        """From now on, this is the deadline that holds."""
+        """Take note that this deadline holds from now on."""
 
     def give_up(self, deadline: Deadline) -> None:
-        """This work ran out of time."""
+        """Take note that this work ran out of time."""
 
 
 class _Clock(threading.local):
@@ -93,7 +93,10 @@ clock = _Clock()
 
 
 class _Expired(BaseException):
-    """Not an Exception, so that no library's `except Exception` can swallow it."""
+    """Signals that a time limit has passed.
+
+    It is not an Exception, so that no library's `except Exception` can swallow it.
+    """
 
 
 def _expire(*_: object) -> None:
@@ -111,7 +114,10 @@ def _alarm(seconds: float) -> None:
 
 @contextmanager
 def listening() -> Iterator[None]:
-    """Around many short limits it saves each from setting up the alarm."""
+    """Keep the alarm's handler installed during the block.
+
+    Around many short limits, that saves each from setting it up.
+    """
     if clock.is_listening or not _has_alarm():
         yield
         return

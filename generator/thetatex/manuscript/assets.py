@@ -45,11 +45,17 @@ class Assets:
                 continue
 
     def files(self) -> set[Path]:
-        """Not the whole folder, which may be someone's downloads."""
+        """Return the files that the manuscript names.
+
+        That is not the whole folder, which may be someone's downloads.
+        """
         return {path for name in self._names for path in self._found(name)}
 
     def missing_figures(self) -> Iterator[MissingFigure]:
-        """PostScript counts as missing, because converting it needs shell escape."""
+        """Yield the figures for which no picture is found.
+
+        PostScript counts as missing, because converting it needs shell escape.
+        """
         for token in self._commands:
             match = token.literal and _FIGURE.match(token.source.content, token.start)
             if match and not any(

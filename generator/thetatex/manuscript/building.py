@@ -36,7 +36,10 @@ class _WrongGuess(BaseException):
 
 
 class Manuscript:
-    """`source` is a .tex or a .tex.j2 file, or names one as its root. A template may go into another `folder`."""
+    """A manuscript and the steps that build it.
+
+    `source` is a .tex or a .tex.j2 file, or names one as its root. A template may go into another `folder`.
+    """
 
     def __init__(self, source: Path, options: Options, folder: Path | None = None):
         source = _named_well(source) if options.is_confined else _named_well(magic.root_of(_named_well(source)))
@@ -63,12 +66,12 @@ class Manuscript:
         return jobs.engine_for(self.source, self.tex, self.options)
 
     def sources(self) -> list[Path]:
-        """What the last good run of TeX has read, or looked for."""
+        """Return what the last good run of TeX has read, or looked for."""
         results = {files.tidied(self.tex.with_suffix(suffix).absolute()) for suffix in (".pdf", ".aux")}
         return [path for path in self.record.files_of(TYPESET) if path not in results]
 
     def model(self) -> str | None:
-        """The one that the last build has started with."""
+        """Return the model that the last build has started with."""
         name = (self.record.detail(GENERATED) or {}).get("model") or None
         if self.options.model or name in (None, DEFAULT_MODEL):
             return self.options.model or name
@@ -76,17 +79,17 @@ class Manuscript:
         return str(model_file(name, self.source.parent))
 
     def products(self) -> set[Path]:
-        """The files that thetatex generates."""
+        """Return the files that thetatex generates."""
         names = (self.record.detail(GENERATED) or {}).get("products", ())
         return {files.tidied(self.tex.parent.absolute() / name) for name in names}
 
     def notes(self) -> list[str]:
-        """Those of the last run of each step, which hold as long as the step does."""
+        """Return the notes of the last run of each step, which hold as long as the step does."""
         steps = (GENERATED, TYPESET) if self.options.with_pdf else (GENERATED,)
         return [note for step in steps for note in (self.record.detail(step) or {}).get("notes", ())]
 
     def stale(self) -> list[Path]:
-        """The files that a build would change. The PDF is judged only if it was built here."""
+        """Return the files that a build would change. The PDF is judged only if it was built here."""
         stale, self._logged = [], self._rooms()
         if not self.record.holds(GENERATED, self._key()):
             with self._planning():
@@ -98,7 +101,10 @@ class Manuscript:
         return stale
 
     def build(self, meanwhile: Callable[[], object] = lambda: None) -> Built:
-        """`meanwhile` is called while TeX runs, and may stop it by raising."""
+        """Bring the generated files up to date, and the PDF if it is wanted.
+
+        `meanwhile` is called while TeX runs, and may stop it by raising.
+        """
         built = Built(self.pdf)
         if os.environ.get(BUILDING) == str(real(self.tex.parent)):  # a hook in a latexmkrc has started us
             return built
@@ -113,7 +119,7 @@ class Manuscript:
         return built
 
     def _rooms(self) -> rooms.Rooms:
-        """A run that has failed or was stopped leaves those of the last."""
+        """Return the rooms in TeX's log. A run that has failed or was stopped leaves those of the last."""
         kept = rooms.recorded((self.record.detail(GENERATED) or {}).get("rooms", {}))
         return rooms.logged(self.tex.with_suffix(".log")) or kept
 
@@ -129,7 +135,10 @@ class Manuscript:
 
     @contextmanager
     def _planning(self) -> Iterator[None]:
-        """One worker serves all rounds, and so computes each object once."""
+        """Keep the planning worker until the block ends.
+
+        One worker serves all rounds, and so computes each object once.
+        """
         self._planning_since = time.time_ns()
         try:
             yield
@@ -151,7 +160,7 @@ class Manuscript:
         return made
 
     def _generate(self, built: Built) -> bool:
-        """Whether it has written anything."""
+        """Generate the files that are out of date, and return whether anything was written."""
         if self.record.holds(GENERATED, self._key()):
             return False
         plan = self._plan()
@@ -178,7 +187,10 @@ class Manuscript:
         return bool(changes)
 
     def _is_edited(self, path: Path) -> bool:
-        """An edited fragment is set aside. Anything else that the user wrote stops the build."""
+        """Return whether the file holds edits of the user's, and may be replaced all the same.
+
+        An edited fragment is set aside. Anything else that the user wrote stops the build.
+        """
         owner = ownership.owner(path)
         if owner in (Owner.NOBODY, Owner.THETATEX):
             return False
@@ -190,7 +202,10 @@ class Manuscript:
         raise InputError(f"{what}, and the build would replace it; move it away, or pass --force", str(path))
 
     def _typeset_until_settled(self, built: Built, meanwhile: Callable[[], object]) -> None:
-        """After an edit of the text TeX starts at once, on the guess that the fragments are still right."""
+        """Generate and typeset in turn until the fragments stop changing.
+
+        After an edit of the text TeX starts at once, on the guess that the fragments are still right.
+        """
         is_guess = self.source == self.tex and self.record.knows(TYPESET) and jobs.has_engine(self.source, self.options)
         is_guess = is_guess and all(name.endswith(".tex") for name in self.record.changed(GENERATED))
 
@@ -212,7 +227,7 @@ class Manuscript:
                 is_guess = False
 
     def _typeset(self, built: Built, meanwhile: Callable[[], object]) -> bool:
-        """Whether it had to."""
+        """Run TeX if the PDF is out of date, and return whether it had to."""
         job = jobs.job_for(self.source, self.tex, self.options, meanwhile)
         key, changed = jobs.key_of(job), self.record.changed(TYPESET)
         if key == self.record.key(TYPESET) and not changed:
@@ -260,7 +275,7 @@ def _named_well(source: Path) -> Path:
 
 
 def _touched(paths: set[Path], since: int) -> bool:
-    """Whether a file changed while the step was running, so that the step may have seen its old text.
+    """Return whether a file changed while the step was running, so that the step may have seen its old text.
 
     It is asked after the record has read the files, or a save between the two would be missed for good.
     """

@@ -74,7 +74,10 @@ class _Contents:
         return [Path(name).as_posix() for name in names if not name.startswith("..")]
 
     def _name_in_the_text(self, path: Path) -> str:
-        r"""Under a \graphicspath, that is the end of its path."""
+        r"""Return the name by which the text refers to a file, or else its bare name.
+
+        Under a \graphicspath, that is the end of its path.
+        """
         text = "".join(text_of(source) for source in self.paths.values() if source.suffix == ".tex")
         ends = (Path(*path.parts[start:]) for start in range(1, len(path.parts)))
         is_named = (end for end in ends if any(f"{{{e.as_posix()}}}" in text for e in (end, end.with_suffix(""))))

@@ -36,7 +36,10 @@ def _locate(name: str) -> str | None:
 
 
 def find_engine(choice: str, wanted: str = "") -> Engine | None:
-    """`choice` is the user's, and comes before the program that the document wants."""
+    """Return the installed engine to use, or None.
+
+    `choice` is the user's, and comes before the program that the document wants.
+    """
     if choice not in ENGINES:
         raise InputError(f"the engine must be one of {', '.join(ENGINES)}, not {choice}")
     latexmk, is_open = _locate("latexmk"), choice in ("auto", "latexmk")

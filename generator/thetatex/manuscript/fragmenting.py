@@ -27,7 +27,10 @@ class Made:
 
 
 def figure_of(fragment: str) -> str:
-    """Not the fragment's own stem, because arXiv deletes X.pdf where it finds X.tex."""
+    """Return the name of the file for a fragment's plot.
+
+    It is not the fragment's own stem, because arXiv deletes X.pdf where it finds X.tex.
+    """
     return fragment.removesuffix(".tex") + "-plot.pdf"
 
 
@@ -36,7 +39,10 @@ def look_of(fragment: "Fragment") -> tuple[object, ...]:
 
 
 def make(typesetter: "Typesetter", call: Call, model: str, estimate: Style, rooms: Sequence[str], file: str) -> Made:
-    """Rooms in which the estimate was right are not kept, so that TeX need not run again for them."""
+    """Make the files of one call, with a variant for each room.
+
+    Rooms in which the estimate was right are not kept, so that TeX need not run again for them.
+    """
 
     def fragment(style: Style, name: str = file) -> "Fragment":
         return typesetter.fragment(call, model, style, figure_of(name))

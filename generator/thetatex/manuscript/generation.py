@@ -102,7 +102,10 @@ class _Generation:
         self._page = ""  # its room, if that has shaped the text of a template
 
     def _expand(self, source: Source) -> Expansion:
-        """What the reader cannot follow may still be sound LaTeX, and only hides the calls in it."""
+        """Expand a source to find its calls.
+
+        What the reader cannot follow may still be sound LaTeX, and only hides the calls in it.
+        """
         expander = Expander(source, Provider(source, self._options.allow_outside), fragments=False)
         try:
             expansion = expander.run()
@@ -177,7 +180,7 @@ class _Generation:
         return [*entries.values(), *(switches if entries else ()), *(page if self._expansion.setup else ())]
 
     def _write_package(self, entries: list[IndexEntry]) -> None:
-        """The user's own template may be a copy of an older one."""
+        """Add thetatex.sty to the plan. The user's own template may be a copy of an older one."""
         templates = Templates(self._template_folders)
 
         def filled(entries: list[IndexEntry]) -> str:
@@ -252,7 +255,10 @@ class _Generation:
         return f"{self._subfolder}/{self._stems[wanted]}.tex"
 
     def _place(self, use: Use) -> tuple[str, int, int]:
-        """The generated .tex is not on the disk yet, so a call in it is looked for in the templates."""
+        """Return the file, line and column of a call.
+
+        The generated .tex is not on the disk yet, so a call in it is looked for in the templates.
+        """
         if use.token.source.path == self._tex != self._source:
             templates = [
                 path for path in sorted(self._templates.consulted) if path.is_file() and path.name.endswith(SUFFIX)

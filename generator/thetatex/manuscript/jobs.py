@@ -19,7 +19,10 @@ def _named(source: Path) -> str:
 
 
 def _wanted(source: Path, options: Options) -> str:
-    """TeXShop's pdflatexmk and its kin name the same programs."""
+    """Return the allowed program that the document asks for, or an empty string.
+
+    TeXShop's pdflatexmk and its kin name the same programs.
+    """
     name = _named(source).lower().removesuffix("mk") if _named(source).lower() != "latexmk" else "pdflatex"
     return name if name in (_FOR_STRANGERS if options.is_confined else engines.PROGRAMS) else ""
 
@@ -51,6 +54,6 @@ def job_for(source: Path, tex: Path, options: Options, meanwhile: Callable[[], o
 
 
 def key_of(job: Job) -> str:
-    """What decides the PDF, besides the files."""
+    """Return a key for what decides the PDF, besides the files."""
     surroundings = [*map(os.environ.get, (*SEARCH_PATHS, "TEXMFHOME")), *map(shutil.which, _HELPERS)]
     return f"{job.engine} {job.settings} {job.reads_latexmkrc} {surroundings}"

@@ -13,7 +13,7 @@ _CLASS = re.compile(r"^[^%\n]*\\documentclass", re.MULTILINE)
 
 
 def comment(path: Path, key: str) -> tuple[str, int] | None:
-    """Its value and its line."""
+    """Return the value and the line of the magic comment with this key, or None."""
     for number, line in enumerate(files.read_text(path).split("\n", _LINES)[:_LINES], 1):
         if (match := _COMMENT.fullmatch(line)) and match[1].lower() == key and match[2]:
             return match[2].strip('"'), number
@@ -21,7 +21,7 @@ def comment(path: Path, key: str) -> tuple[str, int] | None:
 
 
 def root_of(path: Path) -> Path:
-    """The document that a file is part of, or the file itself."""
+    """Return the document that a file is part of, or the file itself."""
     seen: set[Path] = set()
     while real(path) not in seen and (found := comment(path, "root")):
         seen.add(real(path))

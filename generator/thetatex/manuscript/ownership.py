@@ -26,7 +26,7 @@ def signed(text: str, origin: str) -> bytes:
 
 
 def content(path: Path) -> bytes | None:
-    """The bytes of a file, with the line ends that thetatex writes, since git on Windows changes them."""
+    """Return the bytes of a file, with the line ends that thetatex writes, since git on Windows changes them."""
     if not path.exists():
         return None
     data = files.read_bytes(path, limits.ARCHIVE_BYTES)

@@ -26,7 +26,10 @@ _MONTHS = ["JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT",
 
 
 def prove(members: Mapping[str, bytes], manuscript: Manuscript, elsewhere: Sequence[Path]) -> None:
-    """`elsewhere` are the files from outside the folder that the build has read."""
+    """Compile the members in an empty folder, and raise InputError unless they give the manuscript's PDF.
+
+    `elsewhere` are the files from outside the folder that the build has read.
+    """
     with tempfile.TemporaryDirectory(prefix="thetatex-") as scratch:
         folder, empty = Path(scratch, "a", "b", "c", "archive"), Path(scratch, "empty")  # so that ../ is empty too
         now = time.time()
@@ -58,7 +61,10 @@ def _move(paths: Sequence[Path]) -> str:
 
 
 def _job(manuscript: Manuscript, folder: Path, empty: Path) -> Job:
-    """With the program and the clock of the build, so that \\today is the same."""
+    """Return the job that compiles the copy in `folder`.
+
+    It has the program and the clock of the build, so that \\today is the same.
+    """
     engine = manuscript.engine()
     settings = dict.fromkeys(SEARCH_PATHS, "") | dict.fromkeys(OWN_TREES, str(empty))
     if banner := _BANNER.search(text_of(manuscript.tex.with_suffix(".log")).partition("\n")[0]):
@@ -83,7 +89,10 @@ def _difference(one: Path, other: Path) -> str | None:
 
 
 def _is_same(one: PageObject, other: PageObject) -> bool:
-    """Extracting text is slow, and needed only where the drawing commands differ."""
+    """Return whether two pages have the same drawing commands, or the same text and number of pictures.
+
+    Extracting text is slow, and needed only where the drawing commands differ.
+    """
     streams = [page.get_contents() for page in (one, other)]
     first, second = (stream.get_data() if stream is not None else b"" for stream in streams)
     return first == second or (one.extract_text(), first.count(b" Do")) == (other.extract_text(), second.count(b" Do"))

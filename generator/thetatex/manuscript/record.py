@@ -30,7 +30,7 @@ def digest(data: bytes) -> str:
 
 @cache
 def tool_digest() -> str:
-    """Covers thetatex's own code and templates, and the versions of the libraries that shape its output."""
+    """Return a digest of thetatex's own code and templates, and the versions of the libraries that shape its output."""
     from importlib.metadata import version  # late, because TeX can start without it
 
     sources = sorted(
@@ -60,7 +60,10 @@ def _is_sound(steps: Any) -> bool:
 
 
 class Record:
-    """It may have come with the manuscript, so one that is not as thetatex writes it counts as empty."""
+    """The record of the steps that earlier builds have done.
+
+    It may have come with the manuscript, so one that is not as thetatex writes it counts as empty.
+    """
 
     def __init__(self, folder: Path, stem: str):
         self._folder, self._guard = files.tidied(folder.absolute()), Guard(folder)
@@ -101,7 +104,7 @@ class Record:
             return None
 
     def changed(self, step: str) -> list[str]:
-        """The files that have changed, appeared or gone since the step was done."""
+        """Return the files that have changed, appeared or gone since the step was done."""
         return [
             name for name, state in self._steps.get(step, {}).get("files", {}).items() if self._state(name) != state
         ]
@@ -129,7 +132,7 @@ class Record:
         self._steps[step] = {"key": key, "files": {name: self._state(name) for name in names}, "detail": detail}
 
     def doubt(self, steps: Iterable[str]) -> None:
-        """They must be done again, but what is known of them stays."""
+        """Mark the steps as to be done again, but keep what is known of them."""
         for step in steps:
             self._steps[step]["key"] = _DOUBTED
 

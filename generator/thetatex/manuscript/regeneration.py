@@ -37,7 +37,10 @@ class Edition:
     changes: list[str] = field(default_factory=list)
 
     def builds(self) -> Iterator[Built]:
-        """A paper and its supplement may cite each other's labels. One that fails does not hold up the others."""
+        """Build each manuscript, and yield what its build did.
+
+        A paper and its supplement may cite each other's labels. One that fails does not hold up the others.
+        """
         failures, sound = [], []
         for manuscript in self.manuscripts:
             try:
@@ -82,7 +85,7 @@ def prepare(file: Path, output: Path, options: Options) -> Edition:
 def _rewritten(
     main: Source, tex: Path, file: Path, model: Model, options: Options
 ) -> tuple[dict[Path, bytes], list[str]]:
-    """The files of one document, and a line for each change."""
+    """Return the files of one document, and a line for each change."""
     assert main.path is not None
     folder, provider = main.path.parent, Provider(main, options.allow_outside)
     document = read_document(main, provider=provider)
@@ -152,7 +155,10 @@ def _figures(assets: Assets, model: Model) -> Iterator[_Change]:
 
 
 def _package(document: Document, model: str) -> list[Edit]:
-    """On the line of \\begin{document}, so that line numbers stay as they were."""
+    """Return the edit that names the model, loading the package if need be.
+
+    It goes on the line of \\begin{document}, so that line numbers stay as they were.
+    """
     main = document.main
     start = re.search(r"^[^%\r\n]*?(\\begin\s*\{document\})", main.content.replace("\r", "\n"), re.MULTILINE)
     if start is None or main.path is None:
@@ -164,7 +170,10 @@ def _package(document: Document, model: str) -> list[Edit]:
 
 
 def _write(contents: dict[Path, bytes], output: Path, force: bool) -> None:
-    """These files keep the author's bytes and so carry no signature. The record says which ones were written here."""
+    """Write the regenerated sources, and replace someone else's file only with `force`.
+
+    These files keep the author's bytes and so carry no signature. The record says which ones were written here.
+    """
     record, guard = Record(output, "regenerated sources"), Guard(output)
     foreign = [
         path

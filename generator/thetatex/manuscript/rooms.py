@@ -14,7 +14,10 @@ _LOGGED = re.compile(r"^thetatex room \d+\|([^|]{9,60})\|([^|]{1,300})\|", re.MU
 
 
 def _collected(pairs: Iterable[tuple[str, str]]) -> Rooms:
-    """The narrowest display comes first, since it stands in wherever a room is not known."""
+    """Return the valid rooms of each file.
+
+    The narrowest display comes first, since it stands in wherever a room is not known.
+    """
     rooms: Rooms = {}
     valid = {(room, file) for room, file in pairs if re.fullmatch(_ROOM, room)}
     for room, file in sorted(valid, key=lambda pair: ("i" in pair[0], int(pair[0].partition(",")[0]), pair)):
@@ -23,7 +26,7 @@ def _collected(pairs: Iterable[tuple[str, str]]) -> Rooms:
 
 
 def logged(log: Path) -> Rooms:
-    """Those of a run that came to its end. TeX breaks long lines of its log anywhere."""
+    """Return the rooms in the log of a run that came to its end. TeX breaks long lines of its log anywhere."""
     text = text_of(log)
     found = _LOGGED.findall(text) if "\nOutput written on " in text else []
     return _collected(("".join(room.split()), "".join(file.split())) for room, file in found)

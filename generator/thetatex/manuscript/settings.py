@@ -26,7 +26,10 @@ class Setting:
 
 
 class Settings:
-    """thetatex.sty follows them as numbered states, and each `\\thetatexsetup` leads from one state to another."""
+    """The settings that a document goes through.
+
+    thetatex.sty follows them as numbered states, and each `\\thetatexsetup` leads from one state to another.
+    """
 
     def __init__(self, expansion: Expansion, registry: Registry, is_overridden: bool):
         self._registry, self._is_overridden = registry, is_overridden
@@ -40,7 +43,7 @@ class Settings:
         self.states = list(dict.fromkeys(self._after))
 
     def after(self, count: int) -> Setting:
-        """What holds after this many set-ups."""
+        """Return the setting that holds after this many set-ups."""
         return self._after[count]
 
     def following(self, setups: list[Setup]) -> Setting:
@@ -57,7 +60,10 @@ class Settings:
             yield f"{file}:{line}: this is the first model named, so it holds for the calls before it too"
 
     def switches(self) -> Iterator[tuple[str, str]]:
-        """From every state, because `\\includeonly` may hide some set-ups from TeX."""
+        """Yield the key of each switch and the state that it leads to.
+
+        Switches start from every state, because `\\includeonly` may hide some set-ups from TeX.
+        """
         for number, state in enumerate(self.states if len(self.states) > 1 else []):
             for setup in self._setups:
                 if (changed := self._changed(state, setup)) in self.states:
@@ -77,5 +83,5 @@ class Settings:
 
 
 def _is_template(setup: Setup) -> bool:
-    """Its text is known only once the template has been filled."""
+    """Return whether a set-up holds template syntax. Its text is known only once the template has been filled."""
     return r"\VAR{" in setup[0] or r"\BLOCK{" in setup[0]

@@ -41,7 +41,10 @@ def _data(value: Any, fragment: Fragment) -> Any:
 
 
 def _as_typed(value: object) -> object:
-    """Division is exact in a template, so a short float is a decimal that was typed."""
+    """Return the value with each short float as text.
+
+    Division is exact in a template, so a short float is a decimal that was typed.
+    """
     if isinstance(value, list | tuple):
         return list(map(_as_typed, value))
     return repr(value) if isinstance(value, float) and re.fullmatch(r"-?\d+\.\d{0,8}[1-9]", repr(value)) else value
@@ -78,7 +81,10 @@ class Filling:
         return "".join(self._parts)
 
     def _function(self, name: str) -> Callable[..., Printed]:
-        """A lambda has no public attribute through which a template could reach the objects behind it."""
+        """Return the function by which a template calls an object.
+
+        A lambda has no public attribute through which a template could reach the objects behind it.
+        """
         return lambda *arguments, **keywords: self._call(name, *arguments, **keywords)
 
     def _call(self, name: str, /, *arguments: object, **keywords: object) -> Printed:

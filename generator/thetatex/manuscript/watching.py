@@ -22,7 +22,7 @@ class _Superseded(BaseException):
 
 
 def builds(open_manuscript: Callable[[], Manuscript], source: Path) -> Iterator[Built | ThetatexError]:
-    """The outcome of each build, without end."""
+    """Yield the outcome of each build, without end."""
     for module in ("manuscript.generation", "manuscript.templating", "typeset.figures", "check.run.workspace"):
         importlib.import_module(f"thetatex.{module}")  # every worker is then forked with them
     watched, written = {source.absolute()}, set[Path]()
@@ -67,7 +67,10 @@ def _attempt(
 
 
 def _watchman(manuscript: Manuscript, before: _Stamps) -> Callable[[], None]:
-    """It minds the files that may hold calls, whose fragments must not wait for TeX."""
+    """Return a function that raises _Superseded once a source has been saved again.
+
+    It minds the files that may hold calls, whose fragments must not wait for TeX.
+    """
     stamps: _Stamps = {}
 
     def look() -> None:
@@ -82,7 +85,7 @@ def _watchman(manuscript: Manuscript, before: _Stamps) -> Callable[[], None]:
 
 
 def _settle(paths: Iterable[Path]) -> None:
-    """An editor may save in several steps."""
+    """Wait until the files stop changing. An editor may save in several steps."""
     old, new = None, _stamps(paths)
     while old != new:
         time.sleep(_GLANCE / 2)

@@ -55,7 +55,7 @@ def read_source(path: Path, buffers: Buffers | None = None) -> Source:
 
 
 def open_manuscript(path: Path, allow_outside: bool, buffers: Buffers | None = None) -> list[tuple[Source, Provider]]:
-    """The main files, each with where its other files come from. An archive stays in memory."""
+    """Return the main files, each with where its other files come from. An archive stays in memory."""
     if (buffers and real(path) in buffers) or not is_archive(path):
         source = read_source(path, buffers)
         if type(source) is Source:
@@ -73,7 +73,7 @@ def open_manuscript(path: Path, allow_outside: bool, buffers: Buffers | None = N
 
 @contextmanager
 def unpacked(path: Path) -> Iterator[list[Source]]:
-    """The main files, on the disk. An archive is unpacked into a folder that lasts as long as the block."""
+    """Yield the main files, on the disk. An archive is unpacked into a folder that lasts as long as the block."""
     if not is_archive(path):
         yield [Source.read(path)]
         return
@@ -129,7 +129,10 @@ def _of_zip(data: bytes) -> Iterator[_Member]:
 
 
 def _checked(members: Iterator[_Member], path: Path) -> Iterator[tuple[Path, bytes]]:
-    """Only regular files count, so no link can lead out of the archive."""
+    """Yield the name and the bytes of each member, and refuse an archive that is too large or leads outside.
+
+    Only regular files count, so no link can lead out of the archive.
+    """
     total = 0
     for count, (text, size, read) in enumerate(members, 1):
         name, total = PurePosixPath(text.replace("\\", "/")), total + size

@@ -77,12 +77,12 @@ class Formula:
 
     @property
     def texts(self) -> tuple[str, ...]:
-        """Of its tokens."""
+        """The texts of its tokens."""
         return self.packed.texts
 
     @property
     def inner_directives(self) -> list[tuple[Token, Token]]:
-        """Each with the first token after it that prints, or with itself."""
+        """The directives inside the formula, each with the first token after it that prints, or with itself."""
         tokens = self.tokens if "\0%" in "\0" + "\0".join(self.texts) else []
         starts = ((k, token) for k, token in enumerate(tokens) if token.text[0] == "%")
         return [(token, next((t for t in tokens[k:] if t.text[0] not in "% "), token)) for k, token in starts]
@@ -197,7 +197,10 @@ class _Scanner:
         return True
 
     def _commands_from(self, start: int) -> Iterator[tuple[int, str]]:
-        """And braces and dollars. One more token is always at hand."""
+        """Yield the position and the text of each command, brace and dollar from `start` on.
+
+        One more token is always at hand.
+        """
         tokens, has_more = self._tokens, True
         while has_more:
             has_more = start + 1 < len(tokens) or self._read_on()
@@ -221,7 +224,10 @@ class _Scanner:
         self._document.errors.append(InputError(cause, *token.place))
 
     def _has_unknown_commands(self) -> bool:
-        """In a whole document they come from LaTeX or a known package. A chapter may have them from anywhere."""
+        """Return whether a text without a document class uses commands that are not standard.
+
+        In a whole document they come from LaTeX or a known package. A chapter may have them from anywhere.
+        """
         texts = {text for text in self._seen if text[0] == "\\" and text[1:].isalpha()}
         unknown = (text for text in texts if not (vocabulary.is_standard(text) or _HEADING.fullmatch(text)))
         return not self._document.expansion.document_class and any(unknown)
@@ -250,7 +256,10 @@ class _Scanner:
         return position + 1
 
     def _problem(self, token: Token) -> None:
-        """Only text that was skipped counts. A macro of the prose that could not be followed hides no formula."""
+        """Record a problem as an unreadable formula.
+
+        Only text that was skipped counts. A macro of the prose that could not be followed hides no formula.
+        """
         cause = token.text.removeprefix(PROBLEM)
         if cause in self._skipped or "limit" in cause:
             self._add(Formula(Packed.of([]), Span(token, token), False, problem=cause))
@@ -328,7 +337,10 @@ class _Scanner:
         return end + len(closer)
 
     def _find_closer(self, start: int, closer: list[str], opener: str) -> int | None:
-        """The first closer outside braces, where text may hold maths of its own; failing that, the first of all."""
+        """Return the position of the first closer outside braces, or failing that, of the first of all.
+
+        Inside braces, text may hold maths of its own.
+        """
         depth, first = 0, None
         for position, text in self._commands_from(start):
             if text == closer[0] and (len(closer) == 1 or self._text(position + 1) == closer[1]):

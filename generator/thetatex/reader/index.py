@@ -18,27 +18,27 @@ class IndexEntry(NamedTuple):
 
 
 def call_key(call: str) -> str:
-    """A call as thetatex.sty looks it up."""
+    """Return a call as thetatex.sty looks it up."""
     return "".join(call.split())
 
 
 def state_key(state: str, call: str) -> str:
-    """For a call that means something else in this state of the settings than where it first stands."""
+    """Return the key for a call that means something else in this state of the settings than where it first stands."""
     return f"{state}:{call_key(call)}"
 
 
 def switch_key(state: str, setup: str) -> str:
-    """For the entry of the kind `switch`, whose `file` is the state that a `\\thetatexsetup` leads to."""
+    """Return the key of a `switch` entry, whose `file` is the state that a `\\thetatexsetup` leads to."""
     return f"{state}>{call_key(setup)}"
 
 
 def macros_key(key: str) -> str:
-    """For the entry of the kind `macros`, whose `file` lists the author's macros in a call."""
+    """Return the key for the entry of the kind `macros`, whose `file` lists the author's macros in a call."""
     return f"?{key}"
 
 
 def room_key(room: str, file: str) -> str:
-    """For the fragment that takes the place of `file` where TeX has this room."""
+    """Return the key for the fragment that takes the place of `file` where TeX has this room."""
     return f"{room}|{file}"
 
 

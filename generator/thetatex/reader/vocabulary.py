@@ -95,13 +95,16 @@ _PARTS_OF_TEX = {"glyphtounicode", "epsf", "xy", "xypic", "amssym", "amssym.def"
 
 
 def is_known(command: str) -> bool:
-    """Whether the reader gives it a meaning in a formula."""
+    """Return whether the reader gives the command a meaning in a formula."""
     tables = (KNOWN, SYNONYMS, NOISE, WRAPPERS, FONTS, ARGUMENTS, TEXT, UPRIGHT, SIZES, PHYSICS_MATRICES)
     return any(command in table for table in tables) or command == r"\qty"
 
 
 def is_standard(command: str) -> bool:
-    """Whether it exists in any document, without a package that an author might replace by a definition."""
+    """Return whether the command exists in any document.
+
+    Such a command needs no package that an author might replace by a definition.
+    """
     return (is_known(command) or command in SYMBOLS) and SYNONYMS.get(command, command) not in _FROM_PACKAGES
 
 
@@ -122,7 +125,7 @@ _UNICODE = {
 
 
 def spelled_in_ascii(character: str) -> list[str]:
-    """The tokens that a Unicode maths character stands for. A raised or lowered one starts with ^ or _."""
+    """Return the tokens that a Unicode maths character stands for. A raised or lowered one starts with ^ or _."""
     if character in _UNICODE:
         return _UNICODE[character].split()
     plain, name = unicodedata.normalize("NFKC", character), unicodedata.name(character, "")

@@ -20,7 +20,10 @@ _READABLE = 0.7  # the smallest scale that is preferred to another form
 
 
 class Annotations:
-    """`parts` has Re z and Im z for the real parameters that stand for them."""
+    """The conditions and the legend that go with a formula.
+
+    `parts` has Re z and Im z for the real parameters that stand for them.
+    """
 
     def __init__(
         self, setter: Setter, style: Style, conditions: Sequence[Condition], parts: Mapping[sp.Symbol, sp.Expr]

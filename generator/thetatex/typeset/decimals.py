@@ -19,12 +19,15 @@ class Decimals:
 
     @classmethod
     def as_typed(cls, keywords: str, in_model: bool) -> "Decimals | None":
-        """A call that has only fractions gets fractions, whatever its model has."""
+        """Return how to print decimals, or None if the call or its model does not ask for them.
+
+        A call that has only fractions gets fractions, whatever its model has.
+        """
         fractions = frozenset(Fraction(int(a or c), int(b or d)) for a, b, c, d in _FRACTION.findall(keywords))
         return cls(fractions) if has_decimal(keywords) or (in_model and not fractions) else None
 
     def text(self, number: sp.Rational, factors: list[sp.Expr]) -> str | None:
-        """Of a positive coefficient, if it is better not a fraction, as it is in π/2 and √3/2.
+        """Return a positive coefficient as a decimal, or None if it is better a fraction, as in π/2 and √3/2.
 
         >>> Decimals(frozenset()).text(sp.Rational(3, 80), []), Decimals(frozenset()).text(sp.Rational(1, 3), [])
         ('0.0375', None)
@@ -43,7 +46,7 @@ class Decimals:
         return f"{digits[:-places]}.{digits[-places:]}"
 
     def multiplied_out(self, expression: sp.Expr) -> sp.Expr:
-        """0.25 + 0.1i, not 0.05(5 + 2i)."""
+        """Return the expression with decimal factors multiplied into their sums: 0.25 + 0.1i, not 0.05(5 + 2i)."""
 
         def spread(product: sp.Expr) -> sp.Expr:
             number, rest = product.as_coeff_Mul(rational=True)

@@ -31,7 +31,10 @@ class TemplateFolder(NamedTuple):
 
 
 class _Loader(jinja2.BaseLoader):
-    """It records every path that it looks at, because a file that appears there would change the result."""
+    """A loader of templates from several folders.
+
+    It records every path that it looks at, because a file that appears there would change the result.
+    """
 
     def __init__(self, folders: Sequence[TemplateFolder]):
         self._folders = folders
@@ -47,7 +50,7 @@ class _Loader(jinja2.BaseLoader):
 
 
 class Templates(SandboxedEnvironment):
-    """`folders` are searched before the built-in templates.
+    """The sandboxed Jinja environment for LaTeX templates. `folders` are searched before the built-in templates.
 
     Templates get plain data only. A SymPy object would let them reach `sympify`, and so run code.
     """
@@ -89,12 +92,15 @@ class Templates(SandboxedEnvironment):
         raise InputError(f"a {type(value).__name__} cannot be printed; loop over it or join it")
 
     def call(self, context: Any, function: Any, /, *arguments: Any, **keywords: Any) -> Any:
-        """What a macro returns is LaTeX, and must not be escaped again."""
+        """Call a function from a template, and mark a macro's result as LaTeX.
+
+        What a macro returns is LaTeX, and must not be escaped again.
+        """
         result = super().call(context, function, *arguments, **keywords)
         return Latex(result) if isinstance(function, jinja2.runtime.Macro) else result
 
     def call_binop(self, context: Any, operator: str, left: Any, right: Any) -> Any:
-        """1/3 is exact here, where Jinja would make a float of it."""
+        """Apply an operator exactly and within the limits. 1/3 is exact here, where Jinja would make a float of it."""
         left, right = (Fraction(str(x)) if isinstance(x, float) else x for x in (left, right))
         if not all(isinstance(x, int | Fraction) for x in (left, right)):
             if any(isinstance(x, int) and x > limits.EXPANSION_TOKENS for x in (left, right)):

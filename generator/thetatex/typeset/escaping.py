@@ -8,7 +8,7 @@ class Latex(str):
 
 
 def with_maths(text: str) -> Latex:
-    """thetatex's own prose, in which maths stands between dollars. Never for a user's text."""
+    """Escape thetatex's own prose, in which maths stands between dollars. Never use it for a user's text."""
     return Latex("$".join(part if k % 2 else escape(part) for k, part in enumerate(text.split("$"))))
 
 

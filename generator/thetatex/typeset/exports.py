@@ -30,7 +30,7 @@ _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?")
 
 
 class _Python(StrPrinter):  # type: ignore[misc]
-    """Python's operators, with the terms in the order of the LaTeX."""
+    """A printer that uses Python's operators, with the terms in the order of the LaTeX."""
 
     def __init__(self, order: Printer):
         super().__init__({"full_prec": True, "min": -1000, "max": 1000})
@@ -46,7 +46,10 @@ class _Python(StrPrinter):  # type: ignore[misc]
         return self._sums[expression]
 
     def _sum(self, expression: sp.Expr) -> str:
-        """A large metric has many terms and few different products, so each of those is spelled once."""
+        """Return the text of a sum.
+
+        A large metric has many terms and few different products, so each of those is spelled once.
+        """
         terms = list(map(self._term, self._order.ordered(expression)))
         if not all(terms):
             return str(super()._print_Add(expression))
@@ -56,7 +59,10 @@ class _Python(StrPrinter):  # type: ignore[misc]
         return self._term(term) or str(super()._print_Mul(term))
 
     def _term(self, term: sp.Expr) -> str:
-        """Empty unless it is a rational number times whole powers of symbols and sums."""
+        """Return the text of a term.
+
+        It is empty unless the term is a rational number times whole powers of symbols and sums.
+        """
         if term.is_Rational:
             return f"{term.p}/{term.q}" if term.q > 1 else str(term.p)
         if term.is_Add or not (product := self._products[without_number(term)]):
@@ -77,7 +83,10 @@ class _Python(StrPrinter):  # type: ignore[misc]
         return "*".join([self._factors[factor][1] for factor in sorted(factors, key=sp.Expr.sort_key)])
 
     def _factor(self, factor: sp.Expr) -> tuple[Any, str]:
-        """With the start of SymPy's key, the rest of which is slow to find for a long sum."""
+        """Return a factor's sort key and its text.
+
+        The key is the start of SymPy's, the rest of which is slow to find for a long sum.
+        """
         base, n = factor.args if factor.is_Pow else (factor, sp.S.One)
         if not ((base.is_Add or base.is_Symbol or factor is sp.I) and n.is_Integer and n > 0 and base.is_commutative):
             return (), ""
@@ -129,7 +138,7 @@ class _Mathematica(MCodePrinter):  # type: ignore[misc]
         self._order = order
 
     def _print_Symbol(self, symbol: sp.Symbol) -> str:
-        """An underscore would make a pattern, and a few capitals are taken."""
+        """Return a symbol's name for Mathematica. An underscore would make a pattern, and a few capitals are taken."""
         name = identifier(self._order.renamed(symbol)).replace("_", "")
         return name + name.lower() if name in _RESERVED["Mathematica"] else name
 
@@ -145,7 +154,10 @@ class _Mathematica(MCodePrinter):  # type: ignore[misc]
 
 
 def _strings(value: Any, spell: Callable[[Any], str]) -> Any:
-    """Every expression spelled out. Integers of a pattern, None, truth values and prose stay as they are."""
+    """Return the value with every expression spelled out.
+
+    Integers of a pattern, None, truth values and prose stay as they are.
+    """
     # With its type, since 1, 1.0 and SymPy's 1 are equal as keys.
     spelled: Memo[Any, Any] = Memo(lambda key: spell(key[1]) if issubclass(key[0], sp.Basic) else _number(key[1]))
 
@@ -199,7 +211,10 @@ def _rows(shape: Shape, spell: Spell) -> list[list[str]]:
 
 
 def as_csv(fragment: Fragment) -> str:
-    """An entry that a spreadsheet would run as a formula, such as -1+g, is put in brackets."""
+    """Return the fragment as CSV.
+
+    An entry that a spreadsheet would run as a formula, such as -1+g, is put in brackets.
+    """
 
     def inert(cell: str) -> str:
         return f"({cell})" if cell.startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(cell) else cell
@@ -248,7 +263,7 @@ def _code(shape: Shape, spell: Spell) -> Any:
 
 
 def _decimal(number: float) -> sp.Expr:
-    """A Float with just the digits that are printed."""
+    """Return a Float with just the digits that are printed."""
     digits = Decimal(f"{number:.12g}")
     return (
         sp.Float(str(digits), len(digits.as_tuple().digits)) if abs(number) > 0 else sp.S.NaN if number else sp.S.Zero

@@ -59,7 +59,7 @@ def as_bytes(figure: Figure, kind: str) -> bytes:
 
 
 def _fitted(own: Figure, width: float) -> Figure:
-    """A copy of the author's figure at the width of its place, so that its letters keep their size."""
+    """Return a copy of the author's figure at the width of its place, so that its letters keep their size."""
     figure = copy.deepcopy(own)
     figure.set_size_inches(figure.get_size_inches() * width / 72.27 / figure.get_figwidth())
     if figure.get_layout_engine() is None:
@@ -68,7 +68,7 @@ def _fitted(own: Figure, width: float) -> Figure:
 
 
 def draw(plot: Plot, spell: Spell, width: float, font: float) -> Figure:
-    """`width` and `font` are in points."""
+    """Return the figure of a plot. `width` and `font` are in points."""
     if plot.ready_made is not None:
         return _fitted(plot.ready_made, width)
     with _settings(font):

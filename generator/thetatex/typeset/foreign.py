@@ -27,7 +27,10 @@ _DOUBLE = 53  # bits
 
 
 def _is_plain(expression: sp.Basic) -> bool:
-    """The house style reorders factors and terms, which is safe only for plain algebra that SymPy has evaluated."""
+    """Return whether the house style may print the expression.
+
+    The house style reorders factors and terms, which is safe only for plain algebra that SymPy has evaluated.
+    """
     if type(expression) is sp.Symbol:
         return bool(expression.is_commutative)
     if expression.is_Float:  # the house style has no powers of ten, and prints all digits

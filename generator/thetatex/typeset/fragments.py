@@ -50,7 +50,10 @@ class Typesetter:
         self._shapes: dict[tuple[str, Call], Shape] = {}
 
     def fragment(self, call: Call, model: str = "", style: Style = PLAIN, figure: str = "") -> "Fragment":
-        """The call's own keywords come before `model` and `style`. `figure` is the file that a plot is saved as."""
+        """Return the fragment for a call.
+
+        The call's own keywords come before `model` and `style`. `figure` is the file that a plot is saved as.
+        """
         bare, style = split_call(call.without("model"), style)
         name = call.model or model
         if (name, bare) not in self._shapes:
@@ -107,7 +110,7 @@ class Fragment:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """Complete once the LaTeX has been made."""
+        """The notes for the user, which are complete once the LaTeX has been made."""
         return self.shape.notes + ("it is too large for one page at any readable size",) * (not self._fits)
 
     @property
@@ -130,7 +133,10 @@ class Fragment:
 
     @cached_property
     def abbreviated(self) -> Shape:
-        """For people to read. The other exports stand without the model's definitions."""
+        """The shape with the model's abbreviations, for people to read.
+
+        The other exports stand without the model's definitions.
+        """
         is_own = self.shape.is_foreign or not self.model.definitions
         return self.shape if is_own else self.shape.map(lambda part: abbreviate(part, self.model.definitions))
 
@@ -169,7 +175,10 @@ class Fragment:
 
     @property
     def _is_derived(self) -> bool:
-        """H and the author's own objects stay as they were typed, and a model may keep its forms too."""
+        """Whether the object counts as derived, so that its form may be changed.
+
+        H and the author's own objects stay as they were typed, and a model may keep its forms too.
+        """
         is_kept = self.model.keeps_forms and not self.call.formula
         return not (self.call.name == "H" or self.shape.is_foreign or is_kept)
 
@@ -247,7 +256,7 @@ def _stacked(lines: list[str]) -> Latex:
 
 
 def fragment_of(thing: object, call: Call) -> Fragment:
-    """For something of the author's own. `call` has the options."""
+    """Return the fragment for something of the author's own. `call` has the options."""
     from thetatex.models.files.user_objects import shape_of
     from thetatex.models.loading import model_of_matrix
 

@@ -23,7 +23,10 @@ Terms = tuple[str, ...]
 
 @dataclass(frozen=True)
 class Layout:
-    """`blocks[b][i][k]` holds the lines of one entry. Lengths are in ems."""
+    """The arrangement of a matrix in blocks of columns.
+
+    `blocks[b][i][k]` holds the lines of one entry. Lengths are in ems.
+    """
 
     blocks: list[list[list[list[str]]]]
     scale: float = 1.0
@@ -58,7 +61,7 @@ def lay_out(grid: Grid, printer: Printer, style: Style, room: float) -> Layout:
 def _attempt(
     cells: list[list[Terms]], room: float, height: float, share: float, gaps: tuple[float, float], may_split: bool
 ) -> Layout | None:
-    """The layout in which no entry is wider than this share of the room, if it fits."""
+    """Return the layout in which no entry is wider than this share of the room, if it fits."""
     available = room - _BRACKETS
     lines, widths = _wrapped(cells, share * max(available - 2 * _DOTS, 1))
     is_loose = any(len(cell) > 1 or r"\frac" in cell[0] for row in lines for cell in row)
@@ -107,7 +110,7 @@ def _wrapped(cells: list[list[Terms]], room: float) -> tuple[list[list[list[str]
 
 
 def _blocks(widths: list[float], room: float, gap: float) -> list[range]:
-    """As few blocks as fit, made as even as that number allows."""
+    """Split the columns into as few blocks as fit, made as even as that number allows."""
 
     def greedy(limit: float) -> list[range]:
         starts, used = [0], 0.0

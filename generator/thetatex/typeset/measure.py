@@ -29,7 +29,8 @@ _WIDTHS = {
 
 @cache
 def width(latex: str) -> float:
-    """
+    """Return the estimated width of the LaTeX, in ems.
+
     >>> round(width(r"1-\\lambda^2"), 1)
     2.8
     """
@@ -58,7 +59,7 @@ def _atom(token: str, tokens: Iterator[str]) -> float:
 
 
 def breakable(terms: Iterable[str], room: float) -> Iterator[str]:
-    """The terms of a sum. One that is wider than the room is cut at the signs inside its brackets."""
+    """Yield the terms of a sum. One that is wider than the room is cut at the signs inside its brackets."""
     for term in terms:
         start = depth = 0
         for match in _BREAK.finditer(term if width(term) > room else ""):

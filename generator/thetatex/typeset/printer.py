@@ -32,7 +32,7 @@ def joined(*parts: str) -> str:
 
 
 def without_number(term: sp.Expr) -> tuple[sp.Expr, ...]:
-    """Its factors, but for a rational one in front."""
+    """Return the term's factors, but for a rational one in front."""
     factors: tuple[sp.Expr, ...] = term.args if term.is_Mul else (term,)
     return factors[1:] if factors[0].is_Rational else factors
 
@@ -55,7 +55,10 @@ def _natural(name: str) -> tuple[Any, ...]:
 
 
 class Printer(LatexPrinter):  # type: ignore[misc]
-    """`coefficient` is the letter of the α_j. `names` renames symbols: a key without a subscript renames the letter."""
+    """The LaTeX printer of the house style.
+
+    `coefficient` is the letter of the α_j. `names` renames symbols: a key without a subscript renames the letter.
+    """
 
     def __init__(
         self,
@@ -83,7 +86,7 @@ class Printer(LatexPrinter):  # type: ignore[misc]
         return self._texts[expression]
 
     def terms(self, expression: sp.Expr) -> list[str]:
-        """The terms of a sum, each but the first with its sign. A line may break between them."""
+        """Return the terms of a sum, each but the first with its sign. A line may break between them."""
         parts = [self._signed(term) for term in self.ordered(expression)]
         return [body if k == 0 and sign == "+" else joined(sign, body) for k, (sign, body) in enumerate(parts)]
 
@@ -137,7 +140,10 @@ class Printer(LatexPrinter):  # type: ignore[misc]
         return ranks, _degree(base), _natural(self._print(base).replace("-", "!"))
 
     def _monomial(self, factors: tuple[sp.Expr, ...]) -> str:
-        """Empty unless they are whole powers of letters, which follow a whole number as they are."""
+        """Return the LaTeX of a product of factors.
+
+        It is empty unless they are whole powers of letters, which follow a whole number as they are.
+        """
         powers = [factor.as_base_exp() for factor in factors]
         is_plain = all(type(base) is sp.Symbol and not is_sign(base) and n.is_Integer and n > 0 for base, n in powers)
         return self._factors(1, list(factors)) if is_plain else ""
@@ -187,7 +193,10 @@ class Printer(LatexPrinter):  # type: ignore[misc]
         return joined(*parts)
 
     def _before(self, factor: sp.Expr, following: sp.Expr) -> str:
-        r"""\cos\theta E would read as the cosine of θE, so the argument is closed by a space or by brackets."""
+        r"""Return the LaTeX of a factor that stands before another.
+
+        \cos\theta E would read as the cosine of θE, so the argument is closed by a space or by brackets.
+        """
         if isinstance(factor, sp.re | sp.im) and not isinstance(following, sp.re | sp.im):
             return _bracketed(self._print(factor))
         if isinstance(factor, sp.exp) and not self._print(factor).endswith(("}", ")")):
@@ -257,7 +266,7 @@ class Printer(LatexPrinter):  # type: ignore[misc]
         return "e" in self.names.values()
 
     def require_distinct(self, expressions: Iterable[sp.Expr], parameters: Iterable[sp.Symbol]) -> None:
-        """No two symbols may be printed alike, and none like i or π."""
+        """Raise InputError if renaming makes two symbols print alike, or one like i or π."""
         shown: dict[str, sp.Expr] = {"i": sp.I, "I": sp.I, r"\pi": sp.pi}
         symbols = set(parameters).union(*(expression.free_symbols for expression in expressions))
         for symbol in sorted(symbols, key=str):

@@ -65,7 +65,7 @@ def as_pdf(origin: Origin, call: Call) -> Shown:
 
 
 def as_shape(origin: Origin, call: Call) -> "tuple[Shape, Canvas | None]":
-    """The object, and for a plot what it takes to draw it."""
+    """Return the object, and for a plot what it takes to draw it."""
     made = fragment(origin, call)
     return made.shape, made.canvas if made.is_plot else None
 

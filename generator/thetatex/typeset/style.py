@@ -20,7 +20,7 @@ _MARGIN = 7.0  # ems beside a formula, for its name and its number
 
 @dataclass(frozen=True)
 class Style:
-    """Lengths are in points."""
+    """The room and the options with which an object is typeset. Lengths are in points."""
 
     line: float = 345.0
     width: float | None = None  # of a formula; by default the line less a margin
@@ -50,7 +50,7 @@ class Style:
         )
 
     def within(self, room: str) -> "Style":
-        """In a room as thetatex.sty logs it."""
+        """Return the style for a room as thetatex.sty logs it."""
         *numbers, flags = room.split(",")
         line, column, text, height, font = (max(float(number), 1.0) for number in numbers)
         style = replace(self, line=max(line, 10 * font), column=column, text=text, font=font)
@@ -58,7 +58,7 @@ class Style:
         return replace(style, is_inline="i" in flags, is_boxed="f" in flags, is_ruled="r" in flags)._measured()
 
     def on_page(self, room: str) -> "Style":
-        """REVTeX starts its columns only after the title."""
+        """Return the style for the page on which a room was logged. REVTeX starts its columns only after the title."""
         page = self.within(room)
         line = min(page.line, (page.text - _GUTTER) / 2) if page.in_columns else page.line
         return replace(page, line=line, column=line)._measured()
@@ -103,7 +103,7 @@ class Style:
 
 
 def split_call(call: Call, style: Style) -> tuple[Call, Style]:
-    """The call without its options of typesetting, and the style with them."""
+    """Return the call without its options of typesetting, and the style with them."""
     options = {key: text for key, text in call.keywords if key in Style.OPTIONS}
     return call.without(*options), style.with_options(options)
 
@@ -119,7 +119,7 @@ def _names(text: str) -> dict[str, str]:
 
 
 def style_of_class(name: str, options: Mapping[str, str]) -> Style:
-    """An estimate from the options of the class and of `geometry`, which stands until TeX has run."""
+    """Return the style estimated from the options of the class and of `geometry`. It stands until TeX has run."""
     chosen = {option.replace(" ", "") for option in options.get(name, "").split(",")}
     in_columns, height = "twocolumn" in chosen, 490.0
     font, line = (12.0, 390.0) if "12pt" in chosen else (10.95, 360.0) if "11pt" in chosen else (10.0, 345.0)

@@ -14,7 +14,8 @@ _IN_WORDS = {"'": "_prime_", "+": "_plus_", "-": "_minus_", "±": "_pm_"}
 
 
 def latex_name(symbol: sp.Symbol) -> str:
-    """
+    """Return the LaTeX of a symbol's name.
+
     >>> latex_name(sp.Symbol("alpha_12")), latex_name(sp.Symbol("f'"))
     ('\\\\alpha_{12}', "f'")
     """
@@ -34,7 +35,8 @@ def _letter(word: str) -> str:
 
 
 def identifier(symbol: sp.Symbol) -> str:
-    """
+    """Return a symbol's name in letters, digits and underscores.
+
     >>> identifier(sp.Symbol("t_+")), identifier(Label(r"\\psi_L'(0)"))
     ('t_plus', 'psi_L_prime_0')
     """

@@ -15,7 +15,7 @@ _NUMBER = re.compile(r"(-?\d+)(\.\d+)?(.*)")
 
 
 def fields(table: Table, printer: Printer, style: Style) -> dict[str, Any]:
-    """Those of table.tex.j2. Columns that do not fit go into a further part, which repeats the keys."""
+    """Return the fields of table.tex.j2. Columns that do not fit go into a further part, which repeats the keys."""
     columns = [_Column(heading, cells, printer) for heading, *cells in zip(table.headings, *table.rows)]
     keys, room = columns[: table.keys], (style.width or style.line) / style.font
     parts = [list(keys)]
@@ -52,7 +52,7 @@ class _Column:
 
 
 def _on_the_point(texts: list[str], alignment: str) -> list[str]:
-    r"""Padded on the side by which the column is aligned.
+    r"""Return the texts with their decimal points lined up, padded on the side by which the column is aligned.
 
     >>> _on_the_point(["1", "0.25"], "r")
     ['1\\hphantom{.00}', '0.25']

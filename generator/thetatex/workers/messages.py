@@ -35,7 +35,10 @@ def _unevaluated(kind: Any, arguments: tuple[Any, ...]) -> Any:
 
 class _Pickler(pickle.Pickler):
     def reducer_override(self, value: Any) -> Any:
-        """SymPy would evaluate again while unpickling, which is slow and multiplies 2(1 + g) out."""
+        """Pickle sums, products and powers so that they come back unevaluated.
+
+        SymPy would evaluate again while unpickling, which is slow and multiplies 2(1 + g) out.
+        """
         sympy = sys.modules.get("sympy")
         if sympy and type(value) in (sympy.Add, sympy.Mul, sympy.Pow):
             return _unevaluated, (type(value), value.args)
@@ -43,7 +46,7 @@ class _Pickler(pickle.Pickler):
 
 
 def send(stream: IO[bytes], message: Job | Expect | GaveUp | Done) -> None:
-    """A message is written whole or not at all, with its length in front."""
+    """Write a message to the stream. It is written whole or not at all, with its length in front."""
     data = io.BytesIO()
     _Pickler(data, pickle.HIGHEST_PROTOCOL).dump(message)
     stream.write(data.tell().to_bytes(8) + data.getvalue())
@@ -51,7 +54,7 @@ def send(stream: IO[bytes], message: Job | Expect | GaveUp | Done) -> None:
 
 
 def receive(stream: IO[bytes]) -> bytes | None:
-    """The next message, still pickled, or None if the other side has gone."""
+    """Return the next message, still pickled, or None if the other side has gone."""
     length = int.from_bytes(stream.read(8))
     data = stream.read(length)
     return data if 0 < len(data) == length else None

@@ -14,7 +14,10 @@ _PACKAGES = str(Path(__file__).parent.parent.parent)
 
 
 def can_fork() -> bool:
-    """Another thread may hold a lock that the copy would wait for forever, and macOS's libraries do not survive it."""
+    """Return whether it is safe to fork.
+
+    Another thread may hold a lock that the copy would wait for forever, and macOS's libraries do not survive it.
+    """
     return sys.platform == "linux" and threading.active_count() == 1
 
 
@@ -98,7 +101,7 @@ class Process:
 
     @classmethod
     def disown_all(cls) -> None:
-        """A forked copy must neither use its parent's workers nor keep them alive."""
+        """Let go of all living processes. A forked copy must neither use its parent's workers nor keep them alive."""
         for process in list(cls._living):
             process._let_go()
 

@@ -59,7 +59,10 @@ def _do(data: bytes, replies: IO[bytes]) -> None:
 
 
 def _die_with(lifeline: int) -> None:
-    """Linux sends SIGIO when the pipe's other end closes, which ends this process even inside FLINT."""
+    """Make this process end when the other end of `lifeline` closes.
+
+    Linux sends SIGIO when the pipe's other end closes, which ends this process even inside FLINT.
+    """
     import fcntl
 
     signal.signal(signal.SIGIO, signal.SIG_DFL)

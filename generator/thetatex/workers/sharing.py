@@ -48,13 +48,13 @@ class _Board(limits.Supervisor):
             self._expired.write(pickle.dumps(self.given_up))
 
     def overdue(self) -> dict[str, str]:
-        """The key and the cause of the work that has passed its deadline, if any has."""
+        """Return the key and the cause of the work that has passed its deadline, if any has."""
         self._now[0] = self._stopwatch.glance()
         due, work = self._due[0], self._work[:] if self._now[0] > self._due[0] else b""
         return dict(pickle.loads(work)) if work and due == self._due[0] else {}
 
     def at_death(self) -> tuple[dict[str, str], dict[str, str]]:
-        """The work that it was in, and all that had run out of time."""
+        """Return the work that it was in, and all that had run out of time."""
         work = pickle.loads(self._work) if self._due[0] < inf else {}
         return work, pickle.loads(self._expired) if self._expired[0] else {}
 
@@ -82,7 +82,10 @@ class _Copy:
 
 
 def share_out(task: Callable[[Item], Value], items: Sequence[Item], cores: int) -> list[Value]:
-    """`task` for each item. It may be a closure, and its effects on anything but its result may be lost."""
+    """Return the result of `task` for each item, using forked copies where possible.
+
+    The task may be a closure, and its effects on anything but its result may be lost.
+    """
     if min(cores, len(items)) < 2 or not can_fork():
         return list(map(task, items))
     gc.freeze()  # or the collector of each copy would write to every page that they share
@@ -125,7 +128,10 @@ def _dismiss(copy: _Copy, busy: selectors.BaseSelector) -> None:
 
 
 def _reply(copy: _Copy, given_up: dict[str, str], busy: selectors.BaseSelector) -> Done | None:
-    """None if it died, and its item is to be done again without the work that it died in."""
+    """Return the copy's reply.
+
+    Return None if it died, and its item is to be done again without the work that it died in.
+    """
     if data := receive(copy.process.replies):
         done: Done = pickle.loads(data)
         if done.error:

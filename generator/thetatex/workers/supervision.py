@@ -35,7 +35,10 @@ class Stopwatch:
 
 
 class _Watch(threading.Thread):
-    """Reading a pipe has no time-out on Windows, so a thread minds the clock."""
+    """A thread that kills a worker which is overdue.
+
+    Reading a pipe has no time-out on Windows, so a thread minds the clock.
+    """
 
     def __init__(self, process: Process):
         super().__init__(daemon=True)
@@ -98,7 +101,10 @@ class Worker:
         return value
 
     def _attempt(self, job: Job) -> Done | None:
-        """None if the worker died inside a time limit, which the job then knows to pass over."""
+        """Try the job once, and return its outcome.
+
+        Return None if the worker died inside a time limit, which the job then knows to pass over.
+        """
         if self._is_cancelled:
             raise LimitError("the computation was cancelled")
         if self._process is None or not self._process.is_ours:
@@ -141,7 +147,7 @@ def _working_folder() -> str | None:
 
 
 def run(function: Callable[..., Value], *arguments: object) -> Value:
-    """One job, in a process that ends with it."""
+    """Run one job in a process that ends with it."""
     with Worker() as worker:
         return worker.run(function, *arguments)
 
@@ -150,7 +156,7 @@ _spare: list[Worker] = []
 
 
 def run_warm(function: Callable[..., Value], *arguments: object) -> Value:
-    """One job, in a process that is kept for the next, with its caches, until Python exits."""
+    """Run one job in a process that is kept for the next, with its caches, until Python exits."""
     try:
         worker = _spare.pop()
     except IndexError:
@@ -174,7 +180,10 @@ def core_count() -> int:
 
 
 def run_all(task: Callable[[Worker, Item], Value], items: Sequence[Item]) -> Iterator[Value]:
-    """`task` for each item, in order, with a worker for each core. The workers start before any thread does."""
+    """Yield the result of `task` for each item, in order, with a worker for each core.
+
+    The workers start before any thread does.
+    """
     with ExitStack() as stack:
         workers = [stack.enter_context(Worker()) for _ in range(min(core_count(), len(items)))]
         if len(workers) == 1:

@@ -8,7 +8,7 @@ from thetatex.algebra.polynomials.ring import Poly
 
 
 def coordinates(N: int) -> list[tuple[int, int, bool]]:
-    """(row, column, imaginary) in the order that defines the canonical basis: by row, real parts first."""
+    """Return each (row, column, imaginary) in the order that defines the canonical basis: by row, real parts first."""
     return [(i, k, imaginary) for i in range(N) for imaginary in (False, True) for k in range(i + imaginary, N)]
 
 
@@ -31,7 +31,10 @@ def solve(residual: Residual, elimination: Elimination) -> list[Table]:
 
 
 def _equations(residual: Residual, units: list[dict[tuple[int, int], Poly]]) -> list[Row]:
-    """The equation says that ΘH is Hermitian, so its upper triangle is enough."""
+    """Return the real linear equations for the weights of the units.
+
+    The equation says that ΘH is Hermitian, so its upper triangle is enough.
+    """
     ring = residual.pool.ring
     rows_of_H = defaultdict(list)
     for (row, column), value in residual.H.items():

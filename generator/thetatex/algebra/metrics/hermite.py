@@ -31,7 +31,7 @@ def metric(space: Space, H: Dense) -> Dense:
 
 
 def hankel(lower: Vector, one: Number) -> Dense:
-    """Of the power sums of the roots of x^n + Σ lower[k] x^k, by Newton's identities."""
+    """Return the Hankel matrix of the power sums of the roots of x^n + Σ lower[k] x^k, by Newton's identities."""
     n, sums = len(lower), [one * len(lower)]
     for k in range(1, 2 * n - 1):
         earlier = sum((lower[n - j] * sums[k - j] for j in range(1, min(k - 1, n) + 1)), one * 0)
@@ -46,7 +46,10 @@ def _hankel(space: Space, lower: Vector) -> Dense:
 
 
 def _without_a_cyclic_vector(space: Space, H: Dense) -> Dense:
-    """Neither end is cyclic. With the minimal polynomial m, Θ = Σ q†q over its roots E, where q = m(H)/(H − E)."""
+    """Return a metric for an H of which neither end is cyclic.
+
+    With the minimal polynomial m, Θ = Σ q†q over its roots E, where q = m(H)/(H − E).
+    """
     N, powers = len(H), [space.identity(len(H))]
     columns = [[space.one * (1 + pow(7, k, 1009)) for k in range(N)]]  # unrelated to any symmetry
     for _ in range(N):
@@ -67,7 +70,10 @@ def _without_a_cyclic_vector(space: Space, H: Dense) -> Dense:
 
 
 def triangular(space: Space, theta: Dense) -> tuple[Vector, Dense]:
-    """Θ = U†DU, with ones on the diagonal of the upper triangular U. Θ is positive where all of D is."""
+    """Return D and U such that Θ = U†DU, with ones on the diagonal of the upper triangular U.
+
+    Θ is positive where all of D is.
+    """
     N, rest = len(theta), [list(row) for row in theta]
     D, U = [], []
     for k in range(N):
@@ -88,13 +94,13 @@ def _scaled(D: Vector, A: Dense) -> Dense:
 
 
 def dyson(space: Space, D: Vector, U: Dense) -> list[list[Any]]:
-    """Ω = √D U."""
+    """Return Ω = √D U."""
     roots = map(space.split_root, D)
     return [[space.with_root(outside * x, inside) for x in row] for (outside, inside), row in zip(roots, U)]
 
 
 def partner(space: Space, H: Dense, D: Vector, U: Dense) -> list[list[Any]]:
-    """ΩHΩ⁻¹, whose two triangles are written alike."""
+    """Return ΩHΩ⁻¹, whose two triangles are written alike."""
     B = space.product(space.product(U, H), space.inverse(U))
     require(space.are_equal(_scaled(D, B), adjoint(_scaled(D, B))), "ΩHΩ⁻¹ is Hermitian")
     roots = list(map(space.split_root, D))

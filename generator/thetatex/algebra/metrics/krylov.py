@@ -40,7 +40,7 @@ def solve(residual: Residual, elimination: Elimination) -> list[Table]:
 
 
 def _forced(columns: list[Row], known: set[int]) -> tuple[int, int] | None:
-    """A row of X that is the only unknown one in some row of the equation, and that row of the equation."""
+    """Return a row of X that is the only unknown one in some row of the equation, and that row of the equation."""
     for source in sorted(known):
         if len(unknown := columns[source].keys() - known) == 1:
             return unknown.pop(), source
@@ -73,7 +73,9 @@ class _Span:
         self.seeds = sorted(site for site, _ in self._ends)
 
     def _first_seeds(self) -> list[int]:
-        """To divide by a complex polynomial doubles its degree, so a narrow complex H gets more seeds than it needs.
+        """Return the rows to start from as seeds.
+
+        To divide by a complex polynomial doubles its degree, so a narrow complex H gets more seeds than it needs.
 
         They are enough to force all rows, or as many as it has bands below the diagonal, and keep the powers low.
         """
@@ -99,7 +101,10 @@ class _Span:
         return {i: total for i, each in pairs.items() if not (total := self.ring.dot(*zip(*each))).is_zero()}
 
     def _reduced(self, power: Power) -> Row:
-        """Columns from N on record which multiples of the basis were taken away, and last that of the vector itself."""
+        """Return the vector of a power, reduced by the basis.
+
+        Columns from N on record which multiples of the basis were taken away, and last that of the vector itself.
+        """
         row = self.vectors[power] | {self.N + len(self.basis): self.ring.one}
         for column, pivot in self._pivots.items():
             row = self._elimination.eliminate(row, pivot, column)
@@ -115,12 +120,15 @@ class _Span:
         return True
 
     def expanded(self, power: Power) -> tuple[Poly, Combination]:
-        """A real multiple of a vector, and the combination of the basis that equals it."""
+        """Return a real multiple of a vector, and the combination of the basis that equals it."""
         row = self._elimination.as_pivot(self._reduced(power), 2 * self.N)
         return -row.pop(2 * self.N), {self.basis[column - self.N]: value for column, value in row.items()}
 
     def relations(self) -> Iterator[Combination]:
-        """The combinations that vanish and constrain the seeds' rows. A real characteristic polynomial does not."""
+        """Yield the combinations that vanish and constrain the seeds' rows.
+
+        A real characteristic polynomial does not.
+        """
         if len(self.seeds) > 1 or not self._has_real_polynomial():
             for power in self._ends:
                 multiple, combination = self.expanded(power)
@@ -146,7 +154,10 @@ class _Term(NamedTuple):
 
 
 def _equations(span: _Span) -> Iterator[Row]:
-    """X is Hermitian if X and X† agree on the seeds, and it exists if the rows respect each relation."""
+    """Yield the real equations for the seeds' rows.
+
+    X is Hermitian if X and X† agree on the seeds, and it exists if the rows respect each relation.
+    """
     ring = span.ring
     for a in span.seeds:
         for b, m in span.basis:
@@ -216,7 +227,7 @@ class _Filling:
         )
 
     def table(self, seed_rows: dict[int, list[Poly]]) -> Table:
-        """The X whose seeds have a real multiple of these rows."""
+        """Return the X whose seeds have a real multiple of these rows."""
         pool, N = self._residual.pool, self._span.N
         ring = pool.ring
 

@@ -15,7 +15,7 @@ from thetatex.errors import DependentError
 
 
 def is_positive_definite(theta: sp.MatrixBase) -> bool:
-    """An exact yes or no for a Hermitian matrix of numbers.
+    """Return whether a Hermitian matrix of numbers is positive definite. The answer is exact.
 
     >>> is_positive_definite(sp.Matrix([[1, sp.sqrt(2)], [sp.sqrt(2), 2]]))
     False

@@ -62,7 +62,7 @@ class Pool:
 
 
 class Residual:
-    """(H†X - XH)_ik = Σ_l conj(H_li) X_lk - Σ_l X_il H_lk, for an H with polynomial entries."""
+    """The residual (H†X - XH)_ik = Σ_l conj(H_li) X_lk - Σ_l X_il H_lk, for an H with polynomial entries."""
 
     def __init__(self, pool: Pool, H: dict[tuple[int, int], Poly], N: int):
         self.pool, self.H, self.N = pool, H, N
@@ -88,7 +88,10 @@ class Residual:
         return list(map(self._sums.__getitem__, islice(keys, start, None)))
 
     def vanishes(self, X: Table) -> bool:
-        """For a Hermitian X the residual is anti-Hermitian, so its upper triangle tells."""
+        """Return whether the residual of X is zero.
+
+        For a Hermitian X the residual is anti-Hermitian, so its upper triangle tells.
+        """
         is_hermitian = self.pool.is_hermitian(X)
         return not any(any(self.row(X, i, i if is_hermitian else 0)) for i in range(self.N))
 

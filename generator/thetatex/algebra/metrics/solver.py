@@ -73,7 +73,7 @@ class Solutions:
         return len(self.tables)
 
     def rows(self, index: int) -> Rows:
-        """One basis matrix, counted from 0, with factored entries."""
+        """Return one basis matrix, counted from 0, with factored entries."""
         return [list(map(self._expressions.__getitem__, row)) for row in self.tables[index]]
 
     @cached_property
@@ -86,7 +86,10 @@ class Solutions:
         return numeric_metrics.count(self.H, point) == len(self) and not any(is_zero_at(x, point) for x in leading)
 
     def are_independent(self) -> bool:
-        """They are, if no two have their first non-zero real coordinate in the same place."""
+        """Return whether the basis matrices are evidently independent.
+
+        They are, if no two have their first non-zero real coordinate in the same place.
+        """
         return len({self._leading(X)[0] for X in self.tables}) == len(self)
 
     def _leading(self, X: Table) -> tuple[tuple[int, int, int], Poly]:
@@ -95,7 +98,7 @@ class Solutions:
         return next(((i, side, k), pair[side]) for side in (0, 1) for k, pair in parts if not pair[side].is_zero())
 
     def not_real_at(self, values: Point) -> list[sp.Expr]:
-        """The generators that the solver took to be real, and that are not at these values."""
+        """Return the generators that the solver took to be real, and that are not at these values."""
         point = {**self.point, **values}
         return [each for each in self.ring.meanings if each is not sp.I and not ball(each, point).imag.is_zero()]
 
@@ -105,7 +108,10 @@ class Solutions:
         return [self._leading(X)[1] for X in self.tables]
 
     def _require_true_divisors(self) -> None:
-        """The ring takes ln 6, ln 2 and ln 3 to be independent, and so may have divided by a zero in disguise."""
+        """Raise DependentError if a divisor of the solver cannot be told from zero.
+
+        The ring takes ln 6, ln 2 and ln 3 to be independent, and so may have divided by a zero in disguise.
+        """
         if all(each.is_Symbol for each in self.ring.found.free) and not self.H.has(sp.log):
             return
         for divisor in {str(each): each for each in self.elimination.divisors}.values():
@@ -116,7 +122,10 @@ class Solutions:
                 )
 
     def _points_nearby(self) -> Iterator[Point]:
-        """Far away the branches may be others: ln g² is 2 ln g only for positive g."""
+        """Yield sample points very close to `point`.
+
+        Far away the branches may be others: ln g² is 2 ln g only for positive g.
+        """
         for shifts in sample_points(self.point):
             yield {symbol: value + shifts[symbol] / 10**6 for symbol, value in self.point.items()}
 
@@ -131,7 +140,10 @@ class Solutions:
         return roots + [f for f in factors.values() if len(f) > 1 and not ring.rationalise(f)[0].is_one()]
 
     def _factored(self, number: int) -> sp.Expr:
-        """A factor such as √2 + g is found by trial, because the ring's factoring does not know that √2² is 2."""
+        """Return a polynomial of the pool as a factored expression.
+
+        A factor such as √2 + g is found by trial, because the ring's factoring does not know that √2² is 2.
+        """
         ring, rest, known = self.ring, self.pool.values[number], sp.S.One
         for factor in (factor for factor in self._irrational_factors if len(factor) > 1):
             cofactor, norm = ring.rationalise(factor)
@@ -168,7 +180,10 @@ class Solutions:
 
 
 def combination(coefficients: Sequence[sp.Expr], basis: Sequence[Rows], N: int, are_open: bool) -> Rows:
-    """Σ α_j M_j, with each α_j kept in front of its factored entry. Open ones are symbols that stand nowhere else."""
+    """Return Σ α_j M_j, with each α_j kept in front of its factored entry.
+
+    Open ones are symbols that stand nowhere else.
+    """
     terms: list[list[list[sp.Expr]]] = [[[] for _ in range(N)] for _ in range(N)]
     zero = sp.S.Zero
     for coefficient, M in zip(coefficients, basis):

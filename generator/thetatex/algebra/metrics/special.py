@@ -15,7 +15,7 @@ _LONGEST = 12  # terms
 
 @lru_cache(maxsize=1)  # each M_j of one basis asks for them
 def special_values(solutions: Solutions) -> list[sp.Expr]:
-    """Expressions such that the basis is complete and independent wherever none of them vanishes.
+    """Return expressions such that the basis is complete and independent wherever none of them vanishes.
 
     The candidates are all that the solver divided by. One is dropped if it has no real zero, or if solving again on
     its zero set shows that nothing happens there. A bond of a chain that vanishes is always named.
@@ -25,7 +25,7 @@ def special_values(solutions: Solutions) -> list[sp.Expr]:
 
 @lru_cache(maxsize=1)  # a call at fixed values asks for its basis and again for its note
 def divisors(solutions: Solutions) -> list[sp.Expr]:
-    """The irreducible factors of all that the solver divided by, or of less where that is shown to be enough."""
+    """Return the irreducible factors of all that the solver divided by, or of less where that is shown to be enough."""
     candidates = _of_full_chain(solutions) or solutions.elimination.divisors
     distinct = {str(d): d for d in (solutions.denominator, *candidates)}.values()
     found = {str(factor): factor for divisor in distinct for factor in irreducible_factors(divisor)}
@@ -34,12 +34,15 @@ def divisors(solutions: Solutions) -> list[sp.Expr]:
 
 
 def is_long(factor: sp.Expr) -> bool:
-    """Too long for a note, and for SymPy to find its sign in good time."""
+    """Return whether a factor is too long for a note, and for SymPy to find its sign in good time."""
     return len(sp.Add.make_args(factor)) > _LONGEST
 
 
 def _of_full_chain(solutions: Solutions) -> list[Poly]:
-    """An unbroken chain has at most N solutions, so N with triangular first rows are all, while that diagonal lasts."""
+    """Return the only divisors that matter for an unbroken chain, or an empty list for any other H.
+
+    An unbroken chain has at most N solutions, so N with triangular first rows are all, while that diagonal lasts.
+    """
     first_rows = [X[0] for X in solutions.tables]
     if not solutions.by_recurrence or len(first_rows) < solutions.N:
         return []

@@ -31,7 +31,10 @@ def solve(residual: Residual, elimination: Elimination) -> list[Table]:
 
 
 def _constraints(residual: Residual, units: list[Table]) -> list[Row]:
-    """Real equations for x and y in X = Σ (x_j + i y_j) X_j. If its first column is right, X and X† coincide."""
+    """Return the real equations for x and y in X = Σ (x_j + i y_j) X_j.
+
+    If its first column is right, X and X† coincide.
+    """
     pool, N = residual.pool, residual.N
     ring, values = pool.ring, pool.values
     last_rows = [residual.row(X, N - 1) for X in units]
@@ -55,7 +58,7 @@ class _Recurrence:
             self._steps.append((cofactor / divisor, pool.ring.one) if divisor.is_constant() else (cofactor, divisor))
 
     def extend(self, first_row: list[Poly]) -> Table:
-        """The X whose first row is the least real multiple of this one that keeps every entry a polynomial."""
+        """Return the X whose first row is the least real multiple of this one that keeps every entry a polynomial."""
         pool, N = self._pool, self._residual.N
         X = [[pool.number(value) for value in first_row]] + [[0] * N] * (N - 1)
         owed = [pool.ring.one] * N  # owed[i] is still to be multiplied into the rows before i

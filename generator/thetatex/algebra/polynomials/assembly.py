@@ -18,7 +18,7 @@ def _rank(name: str) -> tuple[int, str]:
 
 
 def _order(part: Any) -> Any:
-    """A key that sorts as `Basic.compare` does."""
+    """Return a key that sorts as `Basic.compare` does."""
     if not isinstance(part, sp.Basic):
         return part
     content = part._hashable_content()
@@ -52,7 +52,7 @@ def _unevaluated(kind: Any, arguments: tuple[sp.Expr, ...]) -> sp.Expr:
 
 
 def polynomial(terms: Iterable[tuple[Monomial, Any]]) -> sp.Expr:
-    """What `sp.Add` makes of different monomials with non-zero FLINT rationals in front."""
+    """Return what `sp.Add` makes of different monomials with non-zero FLINT rationals in front."""
     product, constant, keyed = _rank("Mul"), [], []
     for (expression, factors, order, orders), coefficient in terms:
         number, place = _number(int(coefficient.p), int(coefficient.q))
@@ -67,7 +67,7 @@ def polynomial(terms: Iterable[tuple[Monomial, Any]]) -> sp.Expr:
 
 
 def times(symbol: sp.Symbol, entry: sp.Expr) -> sp.Expr:
-    """Their product, if the entry is not zero and does not hold the symbol."""
+    """Return the product of the two, if the entry is not zero and does not hold the symbol."""
     if entry is sp.S.One:
         return symbol
     factors = sp.Mul.make_args(entry)
@@ -76,5 +76,5 @@ def times(symbol: sp.Symbol, entry: sp.Expr) -> sp.Expr:
 
 
 def total(terms: Iterable[sp.Expr]) -> sp.Expr:
-    """Their sum, if none is a number or a sum, and no two are alike."""
+    """Return the sum of the terms, if none is a number or a sum, and no two are alike."""
     return sp.Add._from_args(sorted(terms, key=cmp_to_key(sp.Basic.compare)), is_commutative=True)

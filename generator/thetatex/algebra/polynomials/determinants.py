@@ -10,7 +10,10 @@ from thetatex.errors import LimitError
 
 
 def leading_polynomials(ring: Ring, A: list[list[Poly]]) -> Iterator[list[Poly]]:
-    """Coefficients of det(x - A_n), highest power first, for each leading block A_n, by Berkowitz's algorithm."""
+    """Yield the coefficients of det(x - A_n) for each leading block A_n, highest power first.
+
+    This is Berkowitz's algorithm.
+    """
     sparse = [[(k, value) for k, value in enumerate(row) if not value.is_zero()] for row in A]
     tridiagonal = all(abs(i - k) <= 1 for i, row in enumerate(sparse) for k, _ in row)
     before: list[Poly] = []
@@ -42,7 +45,7 @@ def _cleared(A: sp.MatrixBase) -> tuple[Ring, list[list[Poly]], Poly]:
 
 
 def characteristic_polynomial(H: sp.MatrixBase, E: sp.Symbol, most_terms: int | None = None) -> sp.Expr:
-    """det(E - H), by powers of E, with factored coefficients. It raises LimitError past `most_terms`.
+    """Return det(E - H), by powers of E, with factored coefficients. It raises LimitError past `most_terms`.
 
     >>> characteristic_polynomial(sp.Matrix([[2, 1], [1, 2]]), sp.Symbol("E"))
     E**2 - 4*E + 3
@@ -55,7 +58,10 @@ def characteristic_polynomial(H: sp.MatrixBase, E: sp.Symbol, most_terms: int | 
 
 
 def leading_minors(A: sp.MatrixBase, most_terms: int | None = None) -> Iterator[sp.Expr]:
-    """det A_1, det A_2, ..., factored. It stops before the first with more than `most_terms` terms in its factors."""
+    """Yield det A_1, det A_2, ..., factored.
+
+    It stops before the first with more than `most_terms` terms in its factors.
+    """
     ring, rows, denominator = _cleared(A)
     for n, coefficients in enumerate(leading_polynomials(ring, rows), 1):
         minor = coefficients[-1] * (-1) ** n

@@ -19,7 +19,7 @@ _LARGEST_FORECAST = 4_000_000  # entries, since it is dense
 
 
 def without_common_factor(polynomials: Sequence[Poly], bound: Poly) -> tuple[Poly, list[Poly]]:
-    """The greatest common divisor of all and `bound`, which may be zero, and their quotients by it."""
+    """Return the greatest common divisor of all and `bound`, which may be zero, and their quotients by it."""
     common, quotients = bound, dict[int, Poly]()
     for k in sorted(range(len(polynomials)), key=lambda k: len(polynomials[k])):
         if polynomials[k].is_zero():
@@ -44,7 +44,7 @@ def exact_quotient(top: Poly, bottom: Poly) -> Poly | None:
 
 
 def content(polynomials: Sequence[Poly], zero: Poly) -> Poly:
-    """The greatest common divisor, with the rational factor that leaves coprime integer coefficients."""
+    """Return the greatest common divisor, with the rational factor that leaves coprime integer coefficients."""
     common, quotients = without_common_factor(polynomials, zero)
     return common * rational_content(quotients)
 
@@ -55,7 +55,7 @@ def rational_content(polynomials: Iterable[Poly]) -> Any:
 
 
 def rank(vectors: Sequence[Sequence[sp.Expr]]) -> int:
-    """The generic rank over the reals, for real symbols."""
+    """Return the generic rank over the reals, for real symbols."""
     ring = Ring(entry for vector in vectors for entry in vector)
     parts = ((part for value in ring.cleared(vector)[0] for part in ring.parts(value)) for vector in vectors)
     return len(Elimination(ring).echelon(dict(enumerate(row)) for row in parts))
@@ -71,7 +71,10 @@ def _pivot_columns(matrix: Any) -> list[int]:
 
 
 def _forecast(ring: Ring, equations: list[Row], unknowns: int) -> tuple[list[Row], set[int]]:
-    """The simplest independent equations, and the last unknowns that they determine, at one point modulo a prime."""
+    """Return the simplest independent equations, and the last unknowns that they determine.
+
+    Both are found at one point modulo a prime.
+    """
     if not 0 < len(equations) * unknowns <= _LARGEST_FORECAST:
         return equations, set()
     point = [pow(3, 5**k + 100, 1009) + 2 for k in range(ring.context.nvars())]
@@ -101,7 +104,7 @@ class Elimination:
         self.divisors: list[Poly] = []
 
     def null_space(self, equations: Iterable[Row], unknowns: int) -> list[Row]:
-        """A basis in reduced echelon form, up to a factor in each row.
+        """Return a basis in reduced echelon form, up to a factor in each row.
 
         Most of the work would go into reducing redundant equations to zero, so a forecast leaves them out. Nothing
         rests on it: an equation that the result does not satisfy is taken in after all.
@@ -117,7 +120,7 @@ class Elimination:
         return self.echelon(basis)
 
     def echelon(self, rows: Iterable[Row]) -> list[Row]:
-        """The reduced row echelon form, up to a factor in each row."""
+        """Return the reduced row echelon form, up to a factor in each row."""
         return [row for _, row in sorted(self._reduce(_without_zeros(rows), None).items())]
 
     def as_pivot(self, row: Row, column: int) -> Row:
@@ -154,7 +157,10 @@ class Elimination:
         return bool(self.ring.reduce(sum(terms, self.ring.zero)).is_zero())
 
     def _reduce(self, rows: list[Row], preferred: set[int] | None) -> dict[int, Row]:
-        """With no columns preferred, each pivot is the first entry of its row."""
+        """Return the rows in reduced form, keyed by the columns of their pivots.
+
+        With no columns preferred, each pivot is the first entry of its row.
+        """
         waiting = [(self._cost(row, preferred), row) for row in rows]
         pivots: dict[int, Row] = {}
         while waiting:
@@ -172,7 +178,10 @@ class Elimination:
 
     @staticmethod
     def _cost(row: Row, preferred: set[int] | None) -> tuple[int, ...]:
-        """Simple pivots in short rows keep entries small. The column comes last."""
+        """Return the key by which the next pivot row is chosen.
+
+        Simple pivots in short rows keep entries small. The column comes last.
+        """
         if preferred is None:
             return min(row), len(row[min(row)]), min(row)
         is_other, *_, late = min((c not in preferred, len(value), value.total_degree(), -c) for c, value in row.items())

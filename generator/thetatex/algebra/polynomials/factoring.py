@@ -15,7 +15,7 @@ _MOST_SUSPECTS = 16
 
 
 def tidy(expression: sp.Expr) -> sp.Expr:
-    """The same value, cancelled and factored.
+    """Return the same value, cancelled and factored.
 
     >>> x = sp.Symbol("x")
     >>> tidy(1 - x - x**2 + x**3)
@@ -37,7 +37,9 @@ def quotient(ring: Ring, top: Poly, bottom: Poly) -> sp.Expr:
 
 
 def _factorisation(polynomial: Poly, suspects: list[Poly] | None = None) -> Factorisation:
-    """As FLINT's. A long entry is mostly short factors and perhaps one irreducible, which is quicker to confirm.
+    """Return the factorisation, as FLINT's `factor` does.
+
+    A long entry is mostly short factors and perhaps one irreducible, which is quicker to confirm.
 
     `suspects` are irreducible factors that other entries had. They are tried first, and new ones join them.
     """
@@ -76,19 +78,25 @@ def _at_numbers(polynomial: Poly, variables: list[int], start: int) -> Poly:
 
 
 def _part_free_of(polynomial: Poly, variables: list[int]) -> Poly | None:
-    """The product of the factors without these variables divides the polynomial at any values of them."""
+    """Return the product of the factors without these variables, or None if it was not found.
+
+    That product divides the polynomial at any values of them.
+    """
     common = _at_numbers(polynomial, variables, 7).gcd(_at_numbers(polynomial, variables, 30))
     return common if len(common) and (polynomial % common).is_zero() else None
 
 
 def _is_irreducible(polynomial: Poly, main: int, others: list[int]) -> bool:
-    """Each factor holds the main variable, and still does with numbers for the others, unless the degree falls."""
+    """Return whether the polynomial is shown to be irreducible by putting in numbers.
+
+    Each factor holds the main variable, and still does with numbers for the others, unless the degree falls.
+    """
     image = _at_numbers(polynomial, others, 7)
     return 0 < image.total_degree() == polynomial.degrees()[main] and [n for _, n in image.factor()[1]] == [1]
 
 
 def irreducible_factors(polynomial: Poly) -> list[Poly]:
-    """The distinct factors, each with a positive lowest term."""
+    """Return the distinct factors, each with a positive lowest term."""
     return [factor * lowest_sign(factor) for factor, _ in _factorisation(polynomial)[1]]
 
 
@@ -110,7 +118,7 @@ def factored(ring: Ring, polynomial: Poly) -> sp.Expr:
 
 
 def lowest_sign(polynomial: Poly) -> int:
-    """That of the first term of least degree."""
+    """Return the sign of the first term of least degree."""
     if polynomial(*[0] * polynomial.context().nvars()):
         lowest = len(polynomial) - 1
     else:
@@ -131,7 +139,10 @@ def _merge_conjugates(factors: list[tuple[Poly, int]]) -> list[tuple[Poly, int]]
 
 
 def _shortest_form(expression: sp.Expr, ring: Ring) -> sp.Expr:
-    """The ring writes a phase as cos + i sin. Where the input had phases and they are shorter, go back to them."""
+    """Return the shorter of the expression and its form with phases.
+
+    The ring writes a phase as cos + i sin. Where the input had phases and they are shorter, go back to them.
+    """
     if not (ring.found.has_phases and expression.has(sp.cos, sp.sin)):
         return expression
     phases = sp.expand(expression.rewrite([sp.cos, sp.sin], sp.exp))

@@ -15,7 +15,10 @@ _LONGEST_REGROUPED = 16  # terms
 
 @lru_cache(4096)
 def _survey(expression: sp.Basic) -> tuple[int, bool]:
-    """Its nodes, and whether it is surely free of functions. Each level of a large entry asks again."""
+    """Return the number of its nodes, and whether it is surely free of functions.
+
+    Each level of a large entry asks again.
+    """
     if expression.is_Atom:
         return 1, True
     sizes, are_plain = zip((1, True), *map(_survey_of_part, expression.args))
@@ -41,13 +44,15 @@ def size(expression: sp.Basic) -> int:
 
 
 def _length(expression: sp.Expr) -> int:
-    """A further term weighs more than a minus sign."""
+    """Return a measure of the expression's length. A further term weighs more than a minus sign."""
     return size(expression) + 2 * len(sp.Add.make_args(expression))
 
 
 @lru_cache(4096)
 def polished(expression: sp.Expr, regroups: bool = False) -> sp.Expr:
-    """With `regroups`, as under every root, a sum is searched for squares.
+    """Return the expression in a shorter form, if one is found.
+
+    With `regroups`, as under every root, a sum is searched for squares.
 
     >>> g, w = sp.symbols("g w", real=True)
     >>> polished(sp.exp(-g) * (1 + sp.exp(2 * g))), polished(sp.sqrt(g**2 - 2 * g * w + w**2 + 4))
@@ -95,14 +100,14 @@ def _with_i_outside(total: sp.Expr) -> sp.Expr:
 
 
 def product(*factors: sp.Expr) -> sp.Expr:
-    """SymPy would multiply 2(a + b) out."""
+    """Return the product, with a number kept outside a sum. SymPy would multiply 2(a + b) out."""
     numbers, rests = zip(*(factor.as_coeff_Mul() for factor in factors))
     number, rest = sp.Mul(*numbers), sp.Mul(*rests)
     return sp.Mul(number, rest, evaluate=False) if rest.is_Add and abs(number) != 1 else number * rest
 
 
 def _with_signs_outside(expression: sp.Expr) -> sp.Expr:
-    """−(2 − g²)E, not (−2 + g²)E."""
+    """Return a product with the signs taken out of its sums: −(2 − g²)E, not (−2 + g²)E."""
     factors = []
     for factor in sp.Mul.make_args(expression) if not expression.is_Add else ():
         base, n = factor.as_base_exp()
@@ -152,7 +157,10 @@ def _circular(total: sp.Expr) -> sp.Expr:
 
 
 def _regrouped(total: sp.Expr) -> sp.Expr:
-    """The terms without some letter may be a square, and so may those with it."""
+    """Return the shortest form that regrouping the terms gives.
+
+    The terms without some letter may be a square, and so may those with it.
+    """
     total = sp.Add(*sp.Add.make_args(total))
     forms = [total, _square(total)]
     for symbol in sorted(total.free_symbols, key=str) if total.is_Add else ():

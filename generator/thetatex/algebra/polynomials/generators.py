@@ -13,7 +13,7 @@ EXPONENTIALS = (sp.exp, sp.sin, sp.cos, sp.tan, sp.sinh, sp.cosh, sp.tanh)
 
 
 def exponent_of(expression: sp.Expr) -> sp.Expr | None:
-    """The z for which the expression is a rational function of exp(z), if it is one."""
+    """Return the z for which the expression is a rational function of exp(z), if it is one."""
     if expression is sp.E:
         return sp.S.One
     if isinstance(expression, EXPONENTIALS):
@@ -24,7 +24,7 @@ def exponent_of(expression: sp.Expr) -> sp.Expr | None:
 
 
 def exponent_terms(exponent: sp.Expr) -> Iterator[tuple[sp.Rational, sp.Expr, bool]]:
-    """Each term as (rational multiple, argument, whether it carries i)."""
+    """Yield each term as (rational multiple, argument, whether it carries i)."""
     for term in sp.Add.make_args(sp.expand(exponent)):
         multiple, argument = term.as_coeff_Mul(rational=True)
         imaginary = sp.I in sp.Mul.make_args(argument)
@@ -32,7 +32,10 @@ def exponent_terms(exponent: sp.Expr) -> Iterator[tuple[sp.Rational, sp.Expr, bo
 
 
 def closed_exponential(multiple: sp.Rational, argument: sp.Expr, imaginary: bool) -> sp.Expr | None:
-    """exp of one term where it is algebraic in known things: a power of b for log b, or a root of unity in radicals."""
+    """Return exp of one term where it is algebraic in known things, or else None.
+
+    That is a power of b for log b, or a root of unity in radicals.
+    """
     if isinstance(argument, sp.log) and not imaginary:
         return argument.args[0] ** multiple
     if argument is sp.pi and imaginary and 12 % multiple.q == 0:
@@ -41,7 +44,10 @@ def closed_exponential(multiple: sp.Rational, argument: sp.Expr, imaginary: bool
 
 
 def radicands(base: sp.Expr) -> dict[sp.Expr, int]:
-    """A positive rational as powers of primes, so that sqrt(6) is sqrt(2) sqrt(3). Any other base stays whole."""
+    """Return a positive rational as powers of primes, so that sqrt(6) is sqrt(2) sqrt(3).
+
+    Any other base stays whole.
+    """
     if base.is_Rational and base > 0 and max(base.p, base.q) < 10**18:
         return {sp.Integer(prime): power for prime, power in sp.factorrat(base).items()}
     return {base: 1}

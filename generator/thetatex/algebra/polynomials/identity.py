@@ -7,7 +7,7 @@ from thetatex.algebra.polynomials.ring import Ring
 
 
 def vanishes(expression: sp.Expr) -> bool | None:
-    """True if it is zero for all values of its symbols, False if it is not, and None if neither could be shown.
+    """Return True if it is zero for all values of its symbols, False if not, and None if neither could be shown.
 
     >>> x = sp.Symbol("x")
     >>> vanishes(sp.sin(2 * x) - 2 * sp.sin(x) * sp.cos(x)), vanishes(sp.sqrt(x**2) - x)
@@ -45,12 +45,12 @@ def _vanishes_slowly(expression: sp.Expr) -> bool | None:
 
 
 def equal(left: sp.Expr, right: sp.Expr) -> bool:
-    """Whether the two are shown to be equal."""
+    """Return whether the two are shown to be equal."""
     return bool(left == right) or vanishes(left - right) is True
 
 
 def sign(number: sp.Expr) -> int | None:
-    """The exact sign of a real number."""
+    """Return the exact sign of a real number."""
     if vanishes(number):
         return 0
     for bits in (200, 30_000):
@@ -61,7 +61,7 @@ def sign(number: sp.Expr) -> int | None:
 
 
 def never_vanishes(expression: sp.Expr) -> bool:
-    """Whether it is shown to be non-zero for every complex value of its symbols."""
+    """Return whether the expression is shown to be non-zero for every complex value of its symbols."""
     if expression.free_symbols:
         ring = Ring([expression])
         top, bottom = ring.fraction(expression)

@@ -10,14 +10,14 @@ from thetatex.errors import InputError
 
 
 def roots_in(expressions: Iterable[sp.Basic]) -> set[sp.Expr]:
-    """The powers whose exponent is not whole."""
+    """Return the powers whose exponent is not whole."""
     return {power for expression in expressions for power in expression.atoms(sp.Pow) if not power.exp.is_Integer}
 
 
 def real_roots(
     entries: Iterable[sp.Expr], point: Point, keeps_moduli: bool
 ) -> tuple[dict[sp.Expr, sp.Expr], list[sp.Expr]]:
-    """Replacements for the roots and moduli in the entries, and the expressions that they take to be positive.
+    """Return replacements for the roots and moduli in the entries, and the expressions that they take to be positive.
 
     Signs are read at `point`. A radicand stays whole unless it shares a factor with another or has a repeated one.
     """
@@ -44,7 +44,7 @@ def real_roots(
 
 
 def under_logarithms(entries: Iterable[sp.Expr]) -> list[sp.Expr]:
-    """What must be positive for their logarithms, and their powers with a letter in the exponent, to be real."""
+    """Return what must be positive for their logarithms, and their powers with a letter in the exponent, to be real."""
     atoms = set().union(*(entry.atoms(sp.log, sp.Pow) for entry in entries))
     found = {atom.args[0] for atom in atoms if not (atom.is_Pow and atom.exp.is_Rational)}
     return sorted((each for each in found if each.free_symbols and not each.is_positive), key=sp.default_sort_key)

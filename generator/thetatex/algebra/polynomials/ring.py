@@ -31,7 +31,7 @@ Fraction: TypeAlias = tuple[Poly, Poly]
 
 
 def lightest(polynomial: Poly) -> Any:
-    """A constant as a number, which mixes with polynomials and is several times quicker in sums and products."""
+    """Return a constant as a number, which mixes with polynomials and is several times quicker in sums and products."""
     return polynomial.leading_coefficient() if polynomial.is_constant() else polynomial
 
 
@@ -80,7 +80,7 @@ class Ring:
         self.relations.insert(0, Relation(self._unused, polynomial.degrees()[self._unused], polynomial))
 
     def _adjoin_exponential(self, step: sp.Rational, argument: sp.Expr, imaginary: bool) -> tuple[Fraction, Fraction]:
-        """exp of one step of the argument, and its inverse."""
+        """Adjoin exp of one step of the argument, and return it and its inverse."""
         angle = step * argument
         if imaginary and argument is sp.pi:
             cosine, sine = self._adjoin_root_of_unity(step)
@@ -95,7 +95,10 @@ class Ring:
         return (cosine + odd_part, self.one), (cosine - odd_part, self.one)
 
     def _adjoin_root_of_unity(self, step: sp.Rational) -> tuple[Poly, Poly]:
-        """cos and sin of pπ/q are both Chebyshev polynomials in cos(π/2q)."""
+        """Adjoin a root of unity, and return the cosine and the sine of `step` times π.
+
+        cos and sin of pπ/q are both Chebyshev polynomials in cos(π/2q).
+        """
         _check_size(step.q**2)
         base = self._adjoin(sp.cos(sp.pi / (2 * step.q)))
 
@@ -122,7 +125,7 @@ class Ring:
         return self.reduce(sum(map(mul if is_small else self.multiply, left, right), self.zero))
 
     def light_dot(self, left: Iterable[Any], right: Iterable[Any]) -> Poly:
-        """Of `lightest` values that are known to be of moderate size."""
+        """Return the dot product of `lightest` values that are known to be of moderate size."""
         return self.reduce(self.zero + sum(map(mul, left, right)))
 
     def power(self, base: Poly, exponent: int) -> Poly:
@@ -134,7 +137,7 @@ class Ring:
         return self.reduce(base**exponent)
 
     def fraction(self, expression: sp.Expr) -> Fraction:
-        """Numerator and denominator. Raises ZeroDivisionError if the expression divides by zero."""
+        """Return the numerator and the denominator. Raise ZeroDivisionError if the expression divides by zero."""
         known: Fraction | None = self._fractions.get(expression)
         if known is None:
             known = self._fractions[expression] = self._convert(expression)
@@ -203,7 +206,7 @@ class Ring:
         return even if isinstance(expression, sp.cos | sp.cosh) else odd
 
     def expression(self, polynomial: Poly) -> sp.Expr:
-        """The polynomial as an expanded SymPy expression."""
+        """Return the polynomial as an expanded SymPy expression."""
         key = str(polynomial)
         if key not in self._expressions:
             terms = zip(map(self._monomials.__getitem__, polynomial.monoms()), polynomial.coeffs())
@@ -214,7 +217,7 @@ class Ring:
         return self._expressions[key]
 
     def is_plain(self, polynomial: Poly) -> bool:
-        """Whether SymPy would leave its monomials as they are, and take no two for the same."""
+        """Return whether SymPy would leave its monomials as they are, and take no two for the same."""
         used = zip(self.meanings, polynomial.degrees())
         return all(n <= 0 or (x.is_Symbol and x.is_commutative) or (x is sp.I and n == 1) for x, n in used)
 
@@ -229,7 +232,7 @@ class Ring:
         return assembly.Monomial.of(sp.Mul(*(x ** int(n) for x, n in zip(self.meanings, powers) if n)))
 
     def parts(self, polynomial: Poly) -> tuple[Poly, Poly]:
-        """Real and imaginary part, when every generator but i is real."""
+        """Return the real and the imaginary part, when every generator but i is real."""
         imaginary, real = divmod(polynomial, self.i)
         return real, imaginary
 
@@ -241,7 +244,10 @@ class Ring:
         return real - self.i * imaginary
 
     def rationalise(self, polynomial: Poly) -> tuple[Poly, Poly]:
-        """(c, n) with polynomial · c = n and no algebraic generator in n, by the Faddeev-LeVerrier recurrence."""
+        """Return (c, n) with polynomial · c = n and no algebraic generator in n.
+
+        This is the Faddeev-LeVerrier recurrence.
+        """
         cofactor = self.one
         for relation in self.relations:
             if polynomial.degrees()[relation.position] > 0:
@@ -259,7 +265,7 @@ class Ring:
         return sum((self.reduce(polynomial * root**k) // root**k % root for k in range(relation.degree)), self.zero)
 
     def cleared(self, expressions: Iterable[sp.Expr]) -> tuple[list[Poly], Poly]:
-        """The numerators over one real common denominator, and that denominator."""
+        """Return the numerators over one real common denominator, and that denominator."""
         fractions = []
         common = self.one
         for top, bottom in map(self.fraction, expressions):

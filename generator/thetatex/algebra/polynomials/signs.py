@@ -19,6 +19,6 @@ def is_sign(expression: sp.Basic) -> bool:
 
 
 def branches(value: sp.Basic) -> list[sp.Basic]:
-    """The value for every choice of its signs, upper signs first."""
+    """Return the value for every choice of its signs, upper signs first."""
     signs = sorted(filter(is_sign, value.free_symbols), key=str)
     return [value.xreplace(dict(zip(signs, choice))) for choice in product((sp.S.One, -sp.S.One), repeat=len(signs))]

@@ -28,7 +28,7 @@ def ball_levels(H: Dense) -> list[Level]:
 
 
 def eigenvectors(space: Space, H: Dense, level: Level, may_lack: bool = False) -> Dense:
-    """As rows."""
+    """Return the eigenvectors of a level, as rows."""
     A = shifted(H, level.value)
     vectors = space.null_vectors(A)
     if not vectors:
@@ -40,7 +40,10 @@ def eigenvectors(space: Space, H: Dense, level: Level, may_lack: bool = False) -
 
 
 def dual_rows(space: Space, H: Dense, level: Level) -> Dense:
-    """The rows w with wH = Ew that are dual to the eigenvectors. Those of two levels are orthogonal by themselves."""
+    """Return the rows w with wH = Ew that are dual to the eigenvectors.
+
+    Those of two levels are orthogonal by themselves.
+    """
     columns, rows = transposed(eigenvectors(space, H, level)), eigenvectors(space, transposed(H), level)
     dual = space.product(space.inverse(space.product(rows, columns)), rows)
     require(space.are_equal(space.product(dual, columns), space.identity(len(dual))), "left† right = 1")
@@ -48,7 +51,10 @@ def dual_rows(space: Space, H: Dense, level: Level) -> Dense:
 
 
 def block_sizes(space: Space, H: Dense, level: Level) -> list[int]:
-    """The largest first. The nullity of (H − E)^k grows by the number of blocks of at least size k."""
+    """Return the sizes of the Jordan blocks, the largest first.
+
+    The nullity of (H − E)^k grows by the number of blocks of at least size k.
+    """
     A = power = shifted(H, level.value)
     steps = [len(space.null_vectors(A))]
     if not steps[0]:
@@ -62,7 +68,7 @@ def block_sizes(space: Space, H: Dense, level: Level) -> list[int]:
 
 
 def charge(space: Space, H: Dense, P: Dense, levels: Sequence[Level], is_positive: Callable[[Number], bool]) -> Dense:
-    """C = Σ v v†P / |v†Pv| over eigenvectors that are orthogonal under P. The levels must be real."""
+    """Return C = Σ v v†P / |v†Pv| over eigenvectors that are orthogonal under P. The levels must be real."""
     vectors = [v for level in levels for v in _orthogonal(space, P, eigenvectors(space, H, level))]
     norms = [_form(space, P, v, v) for v in vectors]
     scaled = [[x / (norm if is_positive(norm) else -norm) for x in v] for v, norm in zip(vectors, norms)]
@@ -77,7 +83,10 @@ def _form(space: Space, P: Dense, u: Vector, v: Vector) -> Number:
 
 
 def _orthogonal(space: Space, P: Dense, vectors: Dense) -> Dense:
-    """Gram-Schmidt for an indefinite form, in which a vector may have no length."""
+    """Return the vectors made orthogonal under P.
+
+    This is Gram-Schmidt for an indefinite form, in which a vector may have no length.
+    """
     done = []
     while vectors:
         first, *rest = vectors

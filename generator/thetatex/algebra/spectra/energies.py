@@ -63,7 +63,10 @@ def are_the_levels(forms: Sequence[sp.Expr], H: sp.MatrixBase, point: Point) -> 
 
 
 def _has_short_factors(polynomial: sp.Expr, E: sp.Symbol) -> bool:
-    """FLINT tells at once, where SymPy may factor for minutes. Its factors can still split by a relation."""
+    """Return whether the factors in E are short, and of degree at most 4 unless a relation may split them.
+
+    FLINT tells at once, where SymPy may factor for minutes. Its factors can still split by a relation.
+    """
     ring = Ring([polynomial])
     position = ring.meanings.index(E)
     factors = [factor for factor, _ in ring.cleared([polynomial])[0][0].factor()[1] if factor.degrees()[position] > 0]

@@ -37,7 +37,7 @@ class ExceptionalPoint(NamedTuple):
 
 
 def meeting_conditions(H: sp.MatrixBase) -> list[sp.Expr]:
-    """Expressions in the parameters, one of which vanishes wherever two levels that are generically apart meet."""
+    """Return expressions in the parameters, one of which vanishes wherever two generically distinct levels meet."""
     ring, factors = discriminant_factors(H)
     return sorted(map(ring.expression, factors), key=sp.default_sort_key)
 
@@ -62,7 +62,7 @@ def discriminant_factors(H: sp.MatrixBase, most_terms: int | None = None) -> tup
 
 
 def is_defective(H: sp.MatrixBase) -> bool:
-    """Whether H lacks an eigenvector. With open parameters: whether it does so at all but special values."""
+    """Return whether H lacks an eigenvector. With open parameters: whether it does so at all but special values."""
     points = list(sample_points(H.free_symbols))
     return at_enough_precision(lambda bits: all(defects(H, point, bits)[0] for point in points))
 
@@ -70,7 +70,7 @@ def is_defective(H: sp.MatrixBase) -> bool:
 def exceptional_points(
     H: sp.MatrixBase, low: float, high: float, most_terms: int | None = None
 ) -> list[ExceptionalPoint]:
-    """Those of a one-parameter H in a range.
+    """Return the exceptional points of a one-parameter H in a range.
 
     The candidates are the real zeros of the discriminant, isolated exactly. Whether an eigenvector is lost there, or
     the levels only cross, is decided in ball arithmetic. With `most_terms` it gives up early on an equation that is
@@ -131,7 +131,10 @@ def _as_float(x: Ball, bits: int) -> sp.Float:
 
 
 def _real_roots(polynomial: flint.fmpz_poly, bits: int) -> list[sp.Float]:
-    """Isolated at low precision, and then only the real ones refined, by Newton's method."""
+    """Return the real roots of a polynomial.
+
+    All roots are isolated at low precision, and then only the real ones refined, by Newton's method.
+    """
     with flint.ctx.workprec(128):
         starts = [root.real.mid() for root, _ in polynomial.complex_roots() if root.imag.is_zero()]
     roots = []
@@ -145,7 +148,7 @@ def _real_roots(polynomial: flint.fmpz_poly, bits: int) -> list[sp.Float]:
 
 
 def orders(H: sp.MatrixBase) -> list[int]:
-    """The sizes of the Jordan blocks above 1, for a matrix of numbers."""
+    """Return the sizes of the Jordan blocks above 1, for a matrix of numbers."""
     return at_enough_precision(lambda bits: defects(H, {}, bits)[1])
 
 

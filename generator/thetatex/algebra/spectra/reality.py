@@ -30,7 +30,7 @@ class Interval(NamedTuple):
 
 
 def is_real(H: sp.MatrixBase, point: Point | None = None) -> bool:
-    """Not at a pole."""
+    """Return whether the spectrum of H is real at the point. At a pole the answer is no."""
     return at_enough_precision(lambda _: _is_real(H, point or {}))
 
 
@@ -138,7 +138,10 @@ def _imaginary_parts(polynomial: sp.Expr, E: sp.Symbol) -> list[sp.Expr]:
 
 
 def conditions(H: sp.MatrixBase, most_terms: int) -> tuple[list[sp.Expr], list[sp.Expr]]:
-    """What must vanish, and what must be positive for the levels to be real and to meet no more than they always do."""
+    """Return what must vanish, and what must be positive, for a real spectrum.
+
+    Under these conditions the levels also meet no more than they always do.
+    """
     E = sp.Dummy("E")
     polynomial = characteristic_polynomial(H, E)
     ring = Ring([polynomial])

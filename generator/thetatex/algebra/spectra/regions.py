@@ -24,7 +24,10 @@ class Regions:
 
 
 class Survey:
-    """Marching squares on certified counts. A place is in steps of the grid."""
+    """A survey of the spectrum over two parameters, by marching squares on certified counts.
+
+    A place is in steps of the grid.
+    """
 
     def __init__(self, H: sp.MatrixBase, across: _Axis, up: _Axis):
         self._matrix, self._axes = NumericMatrix.of(H), (across, up)
@@ -37,7 +40,10 @@ class Survey:
         return [low + (high - low) * share for (_, low, high), share in zip(self._axes, shares)]
 
     def _counts(self, x: float, y: float) -> tuple[float, float]:
-        """Of the complex levels, and of those among them on the vertical through the mean, where pairs meet too."""
+        """Return the number of complex levels, and of those among them on the vertical through the mean.
+
+        Pairs meet on that vertical too.
+        """
         if (x, y) not in self._known:
             point = dict(zip((axis[0] for axis in self._axes), self._values((x, y))))
             self._known[x, y] = np.nan, np.nan
@@ -47,7 +53,10 @@ class Survey:
         return self._known[x, y]
 
     def _placed(self, vertices: Array, kind: int, level: float) -> Array:
-        """Each vertex lies in the middle of an edge, and is moved along it to where the count passes the level."""
+        """Return the vertices in the values of the parameters.
+
+        Each vertex lies in the middle of an edge, and is moved along it to where the count passes the level.
+        """
         moved = []
         for vertex in vertices:
             near, far = np.floor(vertex + 1e-9), np.ceil(vertex - 1e-9)

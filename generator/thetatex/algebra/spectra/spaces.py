@@ -30,15 +30,15 @@ class Space:
         raise NotImplementedError
 
     def cost(self, x: Number) -> Any:
-        """As a pivot. The cheapest is taken."""
+        """Return the cost of x as a pivot. The cheapest is taken."""
         raise NotImplementedError
 
     def split_root(self, x: Number) -> tuple[Number, Number]:
-        """(a, b) with x = a²b, for a positive x."""
+        """Return (a, b) with x = a²b, for a positive x."""
         raise NotImplementedError
 
     def with_root(self, x: Number, radicand: Number) -> Any:
-        """x√radicand, as a result."""
+        """Return x√radicand, as a result."""
         raise NotImplementedError
 
     def result(self, x: Number) -> Any:
@@ -58,7 +58,7 @@ class Space:
         return all(self.is_zero(a - b) for one, other in zip(A, B) for a, b in zip(one, other))
 
     def inverse(self, A: Dense) -> Dense:
-        """Raises ZeroDivisionError if there is none."""
+        """Return the inverse of A. Raise ZeroDivisionError if there is none."""
         N = len(A)
         rows = self._reduced([[*row, *unit] for row, unit in zip(A, self.identity(N))], N)
         if len(rows) < N:
@@ -66,7 +66,10 @@ class Space:
         return [[rows[i].get(N + k, self.zero) for k in range(N)] for i in range(N)]
 
     def null_vectors(self, A: Dense) -> Dense:
-        """The basis in reduced echelon form, so each starts with a 1, and both spaces give the same."""
+        """Return the basis of the null space in reduced echelon form.
+
+        So each vector starts with a 1, and both spaces give the same.
+        """
         N = len(A[0])
         rows = self._reduced(A, N)
         free = [k for k in range(N) if k not in rows]
@@ -78,7 +81,10 @@ class Space:
         return [[basis[lead].get(k, self.zero) for k in range(N)] for lead in sorted(basis)]
 
     def _reduced(self, A: Dense, width: int, in_order: bool = False) -> dict[int, dict[int, Number]]:
-        """Gauss-Jordan with pivots in the first `width` columns. The rows are sparse, and named by their pivots."""
+        """Return A reduced by Gauss-Jordan, with pivots in the first `width` columns.
+
+        The rows are sparse, and named by their pivots.
+        """
         waiting = [{k: x for k, x in enumerate(row) if not self.is_zero(x)} for row in A]
         done: dict[int, dict[int, Number]] = {}
         while places := [(i, k) for i, row in enumerate(waiting) for k in row if k < width]:
@@ -108,7 +114,7 @@ def shifted(A: Dense, level: Number) -> Dense:
 
 
 class BallSpace(Space):
-    """At FLINT's working precision. Where that is too low it raises UndecidedError."""
+    """A space of complex balls at FLINT's working precision. Where that is too low it raises UndecidedError."""
 
     def __init__(self, point: Point | None = None):
         self._point, self.zero, self.one = point or {}, flint.acb(0), flint.acb(1)
@@ -170,7 +176,7 @@ class Quotient:
         return self * self._of(cofactor * other.bottom, norm)
 
     def conjugate(self) -> "Quotient":
-        """Every root is taken to be real."""
+        """Return the complex conjugate. Every root is taken to be real."""
         return Quotient(self.ring, self.ring.conjugate(self.top), self.bottom)
 
 
@@ -180,7 +186,7 @@ class ExactSpace(Space):
         self.zero, self.one = Quotient(ring, ring.zero, ring.one), Quotient(ring, ring.one, ring.one)
 
     def positive(self) -> list[sp.Expr]:
-        """What has to be positive for `conjugate` to be right."""
+        """Return what has to be positive for `conjugate` to be right."""
         for radicand in self.ring.found.roots:
             if radicand.has(sp.I) or (radicand.is_number and not ball(radicand).real > 0):
                 raise InputError(f"the root of {radicand} is not real")
@@ -214,7 +220,7 @@ class ExactSpace(Space):
         return min(plain * root, plain / other, times / root, times * other, key=size)
 
     def _expression(self, x: Quotient) -> sp.Expr:
-        """A root that was cleared from a denominator goes back there."""
+        """Return a quotient as a SymPy expression. A root that was cleared from a denominator goes back there."""
         ring = self.ring
         roots = [r for r in ring.relations if r.degree == 2 and ring.meanings[r.position].has(sp.Pow)]
         parts: list[tuple[Poly, Poly, sp.Expr]] = [(x.top, x.bottom, sp.S.One)]

@@ -29,7 +29,10 @@ def is_made_by_a_helper(path: Path) -> bool:
 
 
 def is_own_list(path: Path) -> bool:
-    """A helper closes its log last, so a .bbl or an index that is newer was edited, or came with the sources."""
+    """Return whether a list is the user's own, and not a helper's.
+
+    A helper closes its log last, so a .bbl or an index that is newer was edited, or came with the sources.
+    """
     logs = [log for log in (path.with_suffix(_LOGS[path.suffix]), path.with_name(f"{path.name}.ilg")) if log.is_file()]
     return path.is_file() and not any(path.stat().st_mtime <= log.stat().st_mtime + _SAME_RUN for log in logs)
 
@@ -39,7 +42,7 @@ def _is_inside(job: Job, path: Path) -> bool:
 
 
 def lists(job: Job) -> list[Path]:
-    """The files of the helpers that the next run may read."""
+    """Return the files of the helpers that the next run may read."""
     paths = {*job.folder.glob("*.bbl"), *(path for path in job.recorded("INPUT") if path.suffix in OF_HELPERS)}
     paths |= {path.with_suffix(suffix) for path in (job.file(".aux"), *job.recorded("OUTPUT")) for suffix in OF_HELPERS}
     return sorted(path for path in paths if path.is_file() and _is_inside(job, path))
@@ -61,7 +64,7 @@ class Auxiliaries:
         return {path for path in paths if path.is_file() and _is_inside(job, path)}
 
     def remove(self) -> bool:
-        """Whether there were any."""
+        """Remove the auxiliary files, and return whether there were any."""
         made = self._made()
         for path in made:
             path.unlink()
@@ -69,7 +72,10 @@ class Auxiliaries:
 
     @contextmanager
     def guarded(self) -> Iterator[None]:
-        """Without its results latexmk runs TeX once, whatever it takes to be current, so they are moved aside."""
+        """Save the auxiliary files, and restore them if the block fails.
+
+        Without its results latexmk runs TeX once, whatever it takes to be current, so they are moved aside.
+        """
         try:
             self.recover()
             self._save()

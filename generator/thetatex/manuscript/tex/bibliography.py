@@ -14,7 +14,7 @@ _OTHER_ERROR = re.compile(r"(?:> ERROR - |^(?=I couldn't open ))(.+)$", re.MULTI
 
 
 def lists(job: Job) -> list[Path]:
-    """The .aux and .bcf files that each ask for a bibliography."""
+    """Return the .aux and .bcf files that each ask for a bibliography."""
     written = job.recorded("OUTPUT")
     asking = [path for path in written if path.suffix == ".aux" and r"\bibdata{" in text_of(path)]
     wanted = {path.stem for path in (*job.inputs, *job.found.values()) if path.suffix == ".bbl"}
@@ -39,7 +39,7 @@ def printed(job: Job) -> list[Path]:
 
 
 def is_corrected(job: Job, bbl: Path) -> bool:
-    """Whether the user has edited it since BibTeX wrote it, and has not touched the databases after that."""
+    """Return whether the user has edited the .bbl since BibTeX wrote it, and not touched the databases since."""
     log = text_of(bbl.with_suffix(".blg"))
     names = re.findall(r"^Database file #\d+: (.+)$|data source '(.+)'$", log, re.MULTILINE)
     sources = [path for path in (job.path("".join(name)) for name in names) if files.exists(path)]
@@ -47,7 +47,7 @@ def is_corrected(job: Job, bbl: Path) -> bool:
 
 
 def lacks_entries(job: Job) -> bool:
-    """Whether the last pass cited something that the databases have, and the .bbl has not."""
+    """Return whether the last pass cited something that the databases have, and the .bbl has not."""
     keys, listed = (
         re.findall(r"Citation [`']([^']*)' .*undefined", job.text(".log")),
         "".join(map(text_of, printed(job))),
@@ -72,7 +72,7 @@ def complaints(job: Job) -> list[str]:
 
 
 def entry_behind(job: Job, bbl: Path, line: int) -> tuple[Path, int] | None:
-    """Where the entry stands that a line of a .bbl was made from."""
+    """Return the file and line of the entry that a line of a .bbl was made from."""
     before = "\n".join(text_of(bbl).split("\n")[:line])
     keys = re.findall(r"\\(?:bibitem\s*(?:\[.*?\]%?\s*)?|entry)\{([^{}\s]+)\}", before, re.DOTALL)
     for path in (job.found.get(name, job.path(name)) for name in databases(job) if keys):

@@ -27,13 +27,13 @@ _REMEDIES = {
 
 
 class TeXError(InputError):
-    """`is_from_last_run` if an auxiliary file may be to blame."""
+    """An error in a run of TeX. `is_from_last_run` is true if an auxiliary file may be to blame."""
 
     is_from_last_run = False
 
 
 def has_error(log: str) -> bool:
-    """With -halt-on-error, every error is fatal. XeTeX alone does not say so."""
+    """Return whether the log shows an error. With -halt-on-error, every error is fatal. XeTeX alone does not say so."""
     return bool(
         _FATAL.search(log) or (log.startswith("This is XeTeX") and re.search(r"\nl\.\d+ .*\n.*\n\s*Here is", log))
     )
@@ -84,7 +84,10 @@ def _is_users(job: Job, path: Path) -> bool:
 
 
 def _open_files(job: Job, log: str) -> list[Path]:
-    """TeX prints a bracket and the name when it opens a file, and the closing bracket at its end."""
+    """Return the files that are still open at the end of the log.
+
+    TeX prints a bracket and the name when it opens a file, and the closing bracket at its end.
+    """
     stack: list[Path | None] = []
     for bracket in re.finditer(r'\((?="?([^\0\n"]*?\.\w+)(?:["\s)]|$)|)|\)', _BOX.sub("", log)):
         if bracket[0] == "(":
@@ -95,7 +98,7 @@ def _open_files(job: Job, log: str) -> list[Path]:
 
 
 def _caller(job: Job, stack: list[Path], line: int) -> tuple[Path, int | None]:
-    """The place in the user's files that has led TeX into the last of `stack`."""
+    """Return the place in the user's files that has led TeX into the last of `stack`."""
     if stack[-1].suffix == ".bbl" and (entry := bibliography.entry_behind(job, stack[-1], line)):
         return entry
     stack = [job.path(job.tex.name), *stack]
@@ -113,7 +116,7 @@ def _mention(file: Path, word: str, before: int | None = None) -> int | None:
 
 
 def _runaway(job: Job, log: str) -> tuple[Path, int] | None:
-    """Where an argument starts that never ends. TeX shows its first words, but no line."""
+    """Return where an argument starts that never ends. TeX shows its first words, but no line."""
     shown = re.search(r"^Runaway \w+\?\n(.+?)(?:\\ETC\.)?$", log, re.MULTILINE)
     letters = re.sub(r"\\par\b.*|\s", "", shown[1])[:40] if shown else ""
     for path in reversed(job.recorded("INPUT") if letters else []):
@@ -125,7 +128,7 @@ def _runaway(job: Job, log: str) -> tuple[Path, int] | None:
 
 
 def in_template(error: TeXError, templates: list[Path]) -> TeXError:
-    """From a generated file to the line of a template that is most like its line."""
+    """Move an error from a generated file to the line of a template that is most like its line, and return it."""
     generated, number = Path(str(error.file)), error.line or 0
     line = "".join(text_of(generated).splitlines()[number - 1 : number])
     places: dict[str, tuple[str, int]] = {}

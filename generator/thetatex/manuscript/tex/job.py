@@ -66,7 +66,7 @@ class Job:
         return text_of(self.file(suffix))
 
     def recorded(self, kind: str) -> list[Path]:
-        """The INPUT or OUTPUT files of the last pass."""
+        """Return the INPUT or OUTPUT files of the last pass."""
         names = re.findall(rf"^{kind} ([^\0\r\n]+)", self.text(".fls"), re.MULTILINE)
         return list(map(self.path, dict.fromkeys(names)))
 
@@ -108,7 +108,7 @@ def _joined(folder: Path, name: str) -> Path:
 
 
 def text_of(path: Path) -> str:
-    """Of one of TeX's files, which may be absent or in any encoding."""
+    """Return the text of one of TeX's files, which may be absent or in any encoding."""
     try:
         return path.read_bytes().decode(errors="surrogateescape") if path.is_file() else ""
     except OSError:

@@ -25,7 +25,10 @@ def _first(job: Job, paths: list[Path]) -> list[str]:
 
 
 def _command(job: Job) -> list[str]:
-    """latexmk reads either all of its start-up files or none, so the trusted ones are named."""
+    """Return the command that runs latexmk.
+
+    latexmk reads either all of its start-up files or none, so the trusted ones are named.
+    """
     system = [Path(folder, name) for name in ("LatexMk", "latexmkrc") for folder in _SYSTEM_FOLDERS]
     home = files.absolute_setting("HOME") or files.absolute_setting("USERPROFILE") or Path("/")
     user = [
@@ -46,7 +49,10 @@ def _command(job: Job) -> list[str]:
 
 
 def _is_as_installed(job: Job, command: list[str]) -> bool:
-    """Then one pass is what latexmk would start with, and its own start-up can be saved."""
+    """Return whether latexmk has only its installed settings, and the engine is not `latex`.
+
+    Then one pass is what latexmk would start with, and its own start-up can be saved.
+    """
     read = [Path(name) for flag, name in pairwise(command) if flag == "-r" and Path(name) not in (_HELPERS, _NAMES)]
     settings = (line for path in read for line in text_of(path).splitlines() if line.partition("#")[0].strip())
     return (

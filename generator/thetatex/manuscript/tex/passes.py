@@ -35,7 +35,10 @@ def run(job: Job, with_helpers: bool = True) -> None:
 
 
 def is_one_enough(job: Job) -> bool:
-    """It is, if it leaves all that the next would read as it was. Otherwise its PDF is of no use."""
+    """Run one pass, and return whether it was enough.
+
+    It is, if it leaves all that the next would read as it was. Otherwise its PDF is of no use.
+    """
     before = _state(job)
     _require(job, job.engine.program, *job.flags, job.argument)
     if _state(job) == before and not _RERUN.search(job.text(".log")) and job.file(".pdf").is_file():
@@ -50,7 +53,7 @@ def _require(job: Job, *command: str) -> None:
 
 
 def _state(job: Job) -> dict[Path, str]:
-    """What the next pass would read of this one's making."""
+    """Return what the next pass would read of this one's making."""
     written = [path for path in job.recorded("OUTPUT") if path.name.endswith(AUXILIARY)]
     made = [path.with_suffix(suffix) for path in written for suffix in OF_HELPERS]
     return {path: text_of(path) for path in (*written, *made)}

@@ -27,7 +27,7 @@ class Finished(NamedTuple):
 
 @contextmanager
 def _group() -> Iterator[int | None]:
-    """A process group, led by a shell that kills it when our end of a pipe closes. Even SIGKILL closes that."""
+    """Yield a process group, led by a shell that kills it when our end of a pipe closes. Even SIGKILL closes that."""
     if sys.platform == "win32":
         yield None
         return
@@ -42,7 +42,10 @@ def _group() -> Iterator[int | None]:
 
 
 def _wait(process: "subprocess.Popen[bytes]") -> int | None:
-    """For a moment. `Popen.wait` polls, and so may notice the end 50 ms late."""
+    """Wait a moment for the process, and return its status, or None if it still runs.
+
+    `Popen.wait` polls, and so may notice the end 50 ms late.
+    """
     with suppress(AttributeError, OSError), os.fdopen(os.pidfd_open(process.pid)) as handle:
         select.select([handle], [], [], _GLANCE)
         return process.poll()
@@ -58,7 +61,10 @@ def run(
     meanwhile: Callable[[], object],
     writable: Sequence[Path] = (),
 ) -> Finished:
-    """`meanwhile` is called now and then. If it raises, the program is stopped."""
+    """Run a program, and return its status and output.
+
+    `meanwhile` is called now and then. If it raises, the program is stopped.
+    """
     due = time.monotonic() + limits.TEX_SECONDS
     with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as messages:
         process = None

@@ -35,7 +35,10 @@ def typeset(job: Job) -> None:
 
 
 def _require_whole_pdf(job: Job) -> None:
-    """A TeX that is killed, or that cannot write, may leave no error in its log."""
+    """Raise InputError if the PDF lacks its end.
+
+    A TeX that is killed, or that cannot write, may leave no error in its log.
+    """
     with job.file(".pdf").open("rb") as pdf:
         pdf.seek(max(0, pdf.seek(0, os.SEEK_END) - 1024))
         if b"%%EOF" not in pdf.read():
@@ -66,7 +69,7 @@ def _run(job: Job) -> None:
 
 
 def sources(job: Job) -> set[Path]:
-    """The files that decide what the run gives, whether they exist or not."""
+    """Return the files that decide what the run gives, whether they exist or not."""
     read = {job.path(job.tex.name), *job.inputs, *job.found.values(), *job.recorded("INPUT")}
     read = {path for path in read if "luatex-cache" not in path.parts}  # any run may write its fonts there
     return read - {*job.recorded("OUTPUT"), *map(job.file, WRITTEN)}

@@ -11,7 +11,8 @@ _LONGEST = 400  # parts of an expression that is rewritten as a whole
 
 
 def abbreviate(expression: sp.Expr, definitions: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
-    """
+    """Return the expression with the defined names put in, where that makes it shorter.
+
     >>> J, g, W = sp.symbols("J g W", real=True)
     >>> abbreviate(g / sp.sqrt(4 * J**2 - 4 * g**2), {W: sp.sqrt(J**2 - g**2)})
     g/(2*W)
@@ -45,7 +46,7 @@ def _tidied(expression: sp.Expr) -> sp.Expr:
 
 
 def _with_root(expression: sp.Expr, root: sp.Expr, radicand: sp.Expr) -> sp.Expr:
-    """For the radicand and its multiples, alone or under a root."""
+    """Return the expression with powers of `root` for the radicand and its multiples, alone or under a root."""
     if expression.is_Atom or not expression.free_symbols >= radicand.free_symbols:
         return expression
     base, exponent = expression.as_base_exp()

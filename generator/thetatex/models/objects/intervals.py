@@ -27,7 +27,7 @@ _MOST_TERMS, _SAMPLES = 400, 48
 
 @dataclass(frozen=True)
 class Intervals(Shape):
-    """Any of them will do."""
+    """Intervals of one parameter, any of which will do."""
 
     parameter: sp.Symbol
     intervals: Sequence[Interval]
@@ -130,14 +130,20 @@ def _conditions(model: Model, H: sp.MatrixBase) -> Shape:
 
 
 def _require_no_flat_region(model: Model, H: sp.MatrixBase, positive: Sequence[sp.Expr]) -> None:
-    """Strict inequalities miss only the places where levels meet, and that must not be a whole region."""
+    """Raise InputError if one of the expressions is zero at a sample point.
+
+    Strict inequalities miss only the places where levels meet, and that must not be a whole region.
+    """
     for point in islice(boxes.from_the_middle(model.box(H)), _SAMPLES):
         if flat := [each for each in positive if is_zero_at(each, point)]:
             raise InputError(f"levels meet throughout a region, where {flat[0]} is 0; write H in a simpler form")
 
 
 def _reduced(expression: sp.Expr, positive: Sequence[sp.Expr], period: int) -> sp.Expr:
-    """Without numbers and what is known to be positive. With the period 2 only its sign counts, so squares go."""
+    """Return the product without numbers and what is known to be positive.
+
+    With the period 2 only its sign counts, so squares go.
+    """
     factors = []
     for base, n in (factor.as_base_exp() for factor in sp.Mul.make_args(expression)):
         if not n.is_Integer:

@@ -35,6 +35,6 @@ def within(name: str, value: int | str, low: int, high: int) -> int:
 
 
 def named(letter: str, subscript: int | str = "", label: int | str = "") -> Label:
-    """X_j^{(N)}. It does not commute, which keeps it to the right of its coefficient."""
+    """Return the label X_j^{(N)}. It does not commute, which keeps it to the right of its coefficient."""
     lower = "" if subscript == "" else f"_{subscript}" if len(str(subscript)) == 1 else f"_{{{subscript}}}"
     return Label(letter + lower + (f"^{{({label})}}" if label else ""), commutative=False)

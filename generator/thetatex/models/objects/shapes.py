@@ -56,16 +56,16 @@ class Shape:
 
     @property
     def value(self) -> Any:
-        """For Python."""
+        """The object as a Python value."""
         raise NotImplementedError
 
     @property
     def data(self) -> Any:
-        """For the exports: nested lists of SymPy objects, Python numbers, None and prose."""
+        """The object for the exports: nested lists of SymPy objects, Python numbers, None and prose."""
         return self.value
 
     def columns(self, spell: Spell) -> list[str]:
-        """The headings, if its data are rows under them."""
+        """Return the headings, if its data are rows under them."""
         return []
 
     @property
@@ -84,7 +84,7 @@ class Shape:
         return self
 
     def map(self, change: Change) -> Self:
-        """The same shape with every expression changed."""
+        """Return the same shape with every expression changed."""
         return self
 
     def expressions(self) -> set[sp.Expr]:
@@ -181,7 +181,7 @@ class Condition:
 
 
 def chain(*parts: Any) -> Chain:
-    """`chain(a, "=", b, ">", 0)`."""
+    """Return the chain of alternating sides and relations, as in `chain(a, "=", b, ">", 0)`."""
     sides = (sp.Integer(side) if isinstance(side, int) else side for side in parts[::2])
     return Chain(tuple(sides), parts[1::2])
 
@@ -211,7 +211,10 @@ class Statements(Shape):
 
 
 def _without_signs(value: Any) -> list[Any]:
-    """A chain whose relation SymPy lacks is a list of its sides. With ± in them, there is one for each sign."""
+    """Return the value as a list, with one item for each choice of signs.
+
+    A chain whose relation SymPy lacks is a list of its sides. With ± in them, there is one for each sign.
+    """
     if not isinstance(value, list) or not all(isinstance(side, sp.Basic) for side in value):
         return [value]
     return [list(branch) for branch in branches(sp.Tuple(*value))]
@@ -287,12 +290,12 @@ class Table(Shape):
 
 @dataclass(frozen=True)
 class Plot(Shape):
-    """Its value is the rows of numbers that it shows."""
+    """A shape that is drawn. Its value is the rows of numbers that it shows."""
 
     template, key = "plot", "rows"
     is_box = True
     ready_made: "Figure | None" = field(default=None, kw_only=True)
 
     def draw(self, figure: "Figure", spell: Spell) -> None:
-        """`spell` gives the LaTeX of an expression."""
+        """Draw the plot on the figure. `spell` gives the LaTeX of an expression."""
         raise NotImplementedError

@@ -25,7 +25,7 @@ _KEY = 7.8  # ems for each key of a legend
 
 
 def axis_parameter(model: Model, N: int, key: str, text: str, taken: Collection[sp.Symbol] = ()) -> sp.Symbol:
-    """The one named, or else the first that H has."""
+    """Return the parameter that is named, or else the first that H has."""
     names = {symbol.name: symbol for symbol in model.open_parameters() if symbol not in taken}
     used = model.hamiltonian(N).free_symbols
     name = bare_name(text) or next((n for n, s in names.items() if s in used), next(iter(names), ""))
@@ -37,7 +37,7 @@ def axis_parameter(model: Model, N: int, key: str, text: str, taken: Collection[
 
 
 def holding(model: Model, N: int, axes: Collection[sp.Symbol] = ()) -> tuple[Held, tuple[str, ...]]:
-    """The values of the other open parameters, and notes that say so."""
+    """Return the values of the other open parameters, and notes that say so."""
     used = model.hamiltonian(N).free_symbols
     held = {s: sum(model.parameters[s]) / 2 for s in model.open_parameters() if s in used and s not in axes}
     return held, tuple(f"{symbol} is held at {value}, the middle of its range" for symbol, value in held.items())
@@ -84,7 +84,7 @@ def _times_pi(number: Fraction) -> str:
 
 
 def certain(z: complex, error: float) -> complex:
-    """With only those digits that the error bound supports, and at most twelve."""
+    """Return z with only those digits that the error bound supports, and at most twelve."""
 
     def part(number: float) -> float:
         if not abs(number) > 0:

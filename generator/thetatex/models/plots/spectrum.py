@@ -104,7 +104,10 @@ def _marks(matrix: sp.MatrixBase, low: float, high: float, seconds: float) -> li
 
 
 def _curves(figure: "Figure", plot: Spectrum, spell: Spell) -> None:
-    """Sorted real parts and sorted imaginary parts are each continuous, so no line jumps where levels cross."""
+    """Draw the levels as curves against the parameter.
+
+    Sorted real parts and sorted imaginary parts are each continuous, so no line jumps where levels cross.
+    """
     import numpy as np
     from matplotlib.collections import LineCollection
     from matplotlib.lines import Line2D
@@ -152,7 +155,7 @@ def _mark_style() -> dict[str, Any]:
 
 
 def _runs(x: Any, y: Any, chosen: Any) -> list[Any]:
-    """The polylines made by the chosen segments."""
+    """Return the polylines made by the chosen segments."""
     import numpy as np
 
     edges = np.flatnonzero(np.diff(np.concatenate([[0], chosen.astype(int), [0]])))

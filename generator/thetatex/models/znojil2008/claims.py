@@ -50,7 +50,7 @@ def claims(solutions: Solutions) -> Iterator[tuple[str, bool]]:
 
 
 def chebyshev_form(U: Any, K: Any, coupling: Any) -> Any:
-    """det(E - H), where U(n) is Chebyshev's U_n at (2 - E)/2."""
+    """Return det(E - H), where U(n) is Chebyshev's U_n at (2 - E)/2."""
     return U(K) ** 2 - (1 - coupling**2) * U(K - 1) ** 2
 
 

@@ -21,7 +21,7 @@ _SIZE, _CENTRE = 8, 4  # large enough for rows that touch neither the centre nor
 
 
 def _row(site: int) -> dict[int, sp.Expr]:
-    """Row K + site of H, by column minus K."""
+    """Return row K + site of H, by column minus K."""
     return {k + 1 - _CENTRE: entry for (i, k), entry in hamiltonian(_SIZE).items() if i + 1 == _CENTRE + site}
 
 
@@ -34,7 +34,7 @@ def _psi(site: int, origin: str = "K") -> Label:
 
 
 def _position(site: int) -> sp.Expr:
-    """x_(K + site), where x_k = -1 + kh and x_(2K + 1) = 1."""
+    """Return x_(K + site), where x_k = -1 + kh and x_(2K + 1) = 1."""
     return sp.expand(-1 + (_K + site) * h).xreplace({_K * h: 1 - h / 2})
 
 
@@ -47,18 +47,18 @@ def _linear(site: int) -> sp.Expr:
 
 
 def _wave(site: int) -> sp.Expr:
-    """The exact free solution with the given value and slope at the origin."""
+    """Return the exact free solution with the given value and slope at the origin."""
     phase = EPSILON * _position(site) / h
     return _VALUES[_side(site)] * sp.cos(phase) + h / EPSILON * _SLOPES[_side(site)] * sp.sin(phase)
 
 
 def _central_rows(psi: Callable[[int], sp.Expr], energy: sp.Expr) -> sp.Matrix:
-    """Rows K and K + 1 of (energy - H) ψ."""
+    """Return rows K and K + 1 of (energy - H) ψ."""
     return sp.Matrix([energy * psi(row) - sum(entry * psi(k) for k, entry in _row(row).items()) for row in (0, 1)])
 
 
 def _free_energy() -> sp.Expr:
-    """h²E for the wave exp(iεk)."""
+    """Return h²E for the wave exp(iεk)."""
     return tidy(sum(entry * sp.exp(sp.I * EPSILON * site) for site, entry in _stencil().items())).expand()
 
 
@@ -73,7 +73,10 @@ def _condition(rows: sp.Matrix, scale: sp.Expr) -> Statements:
 
 
 def _free_metric_parts() -> tuple[sp.Expr, sp.Expr]:
-    """exp(-F - K P) = exp(-F) (a + b P), because the parity P has the eigenvalues ±1."""
+    """Return a and b of the free metric.
+
+    exp(-F - K P) = exp(-F) (a + b P), because the parity P has the eigenvalues ±1.
+    """
     even, odd = sp.exp(-_K), sp.exp(_K)
     return tuple(sp.simplify(((even + sign * odd) / 2).rewrite(sp.cosh)) for sign in (1, -1))
 

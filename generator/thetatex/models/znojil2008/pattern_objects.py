@@ -102,7 +102,7 @@ def metric_infinite(model: Model, *, sites: str = "6") -> Grid:
 
 
 def _falling(expression: sp.Expr) -> sp.Expr:
-    """A sum with its positive terms first and its number last among them."""
+    """Return the sum with its positive terms first and its number last among them."""
     terms = sorted(sp.Add.make_args(expression), key=lambda t: (t.could_extract_minus_sign(), t.is_number, str(t)))
     return Terms(*terms)
 

@@ -16,7 +16,7 @@ Entry = TypeVar("Entry")
 
 
 def hamiltonian(N: int) -> dict[tuple[int, int], sp.Expr]:
-    """The lattice Laplacian, with the central bond made asymmetric. Indices start at 0 here."""
+    """Return the lattice Laplacian, with the central bond made asymmetric. Indices start at 0 here."""
     K = N // 2
     bonds = {place: -sp.S.One for i in range(N - 1) for place in ((i, i + 1), (i + 1, i))}
     return {(i, i): sp.Integer(2) for i in range(N)} | bonds | {(K - 1, K): -1 - LAMBDA, (K, K - 1): -1 + LAMBDA}
@@ -29,23 +29,26 @@ def require_zero_coupling(model: Model) -> None:
 
 @cache
 def polynomial(n: int, sign: sp.Expr) -> sp.Expr:
-    """P_n^(±) = (1 ± λ)^(n mod 2) (1 - λ²)^(n div 2)."""
+    """Return P_n^(±) = (1 ± λ)^(n mod 2) (1 - λ²)^(n div 2)."""
     return (1 + sign * LAMBDA) ** (n % 2) * (1 - LAMBDA**2) ** (n // 2)
 
 
 # The next three take integers or symbols, so the manuscript prints the very formulas that are run.
 def offsets(N: Any, i: Any, k: Any) -> tuple[Any, Any]:
-    """The distances of an entry from the diagonal and from the antidiagonal."""
+    """Return the distances of an entry from the diagonal and from the antidiagonal."""
     return i - k, N + 1 - i - k
 
 
 def reach(N: Any, j: Any) -> tuple[Any, Any]:
-    """The largest offsets that M_j fills."""
+    """Return the largest offsets that M_j fills."""
     return j - 1, N - j
 
 
 def index(N: Any, j: Any, m: Any, n: Any, s: Any, most: Any = max, least: Any = min) -> Any:
-    """The entry of S_j at absolute offsets m and n; s is 1 if its row and column lie in one half of the lattice."""
+    """Return the entry of S_j at absolute offsets m and n.
+
+    Here s is 1 if its row and column lie in one half of the lattice.
+    """
     return most(least(j, N - j) + 1 - most(m, n), s)
 
 
@@ -60,7 +63,7 @@ def closed_form(N: int, j: int) -> Pattern:
 
 
 def support(N: int, j: int) -> list[list[int]]:
-    """M_j at λ = 0, by the paper's rule: ones where both offsets lie in their ranges."""
+    """Return M_j at λ = 0, by the paper's rule: ones where both offsets lie in their ranges."""
     ms, ns = (set(range(top, -top - 1, -2)) for top in reach(N, j))
     M = [[0] * N for _ in range(N)]
     for i in range(1, N + 1):

@@ -25,13 +25,13 @@ def case_of(a: int, b: int, d: int) -> Case:
 
 
 def cases() -> list[Case]:
-    """Every combination that the formula for t allows. It is linear in pieces, and these values meet every piece."""
+    """Return every case that the formula for t allows. It is linear in pieces, and these values meet every piece."""
     found = {case_of(a, b, d) for a, b, d in product((0, 2, 4), (0, 2, 4), (3, 1, -1, -3)) if a + b}
     return sorted(found, reverse=True)
 
 
 def sides(case: Case) -> tuple[sp.Expr, sp.Expr]:
-    """u_i M_(i-1,k) + v_i M_(i+1,k), and M_(i,k-1) + M_(i,k+1)."""
+    """Return u_i M_(i-1,k) + v_i M_(i+1,k), and M_(i,k-1) + M_(i,k+1)."""
 
     def neighbour(dx: int, dy: int) -> sp.Expr:
         if (dx > 0 and case.a == 0) or (dy > 0 and case.b == 0):

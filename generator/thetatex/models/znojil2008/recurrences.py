@@ -11,7 +11,7 @@ def _enlarged(S: Pattern) -> Pattern:
 
 
 def left_rule(S: Pattern, j: int) -> Pattern:
-    """Enlarge, and cut off the upper left and lower right corners with j ones."""
+    """Enlarge the pattern, and cut off the upper left and lower right corners with j ones."""
     S = _enlarged(S)
     for i in range(j):
         S[i][j - 1 - i] = S[~i][~(j - 1 - i)] = 1
@@ -19,7 +19,7 @@ def left_rule(S: Pattern, j: int) -> Pattern:
 
 
 def right_rule(S: Pattern, j: int) -> Pattern:
-    """Enlarge, and cut off the upper right and lower left corners with j zeros."""
+    """Enlarge the pattern, and cut off the upper right and lower left corners with j zeros."""
     S = _enlarged(S)
     for i in range(j):
         S[i][~(j - 1 - i)] = S[~(j - 1 - i)][i] = 0
@@ -31,13 +31,13 @@ def successor(S: Pattern) -> Pattern:
 
 
 def auxiliary(central: Pattern) -> Pattern:
-    """L: the successor of the central pattern, reflected from left to right."""
+    """Return L: the successor of the central pattern, reflected from left to right."""
     return [row[::-1] for row in successor(central)]
 
 
 @lru_cache(maxsize=1)
 def patterns(N: int) -> list[Pattern]:
-    """S_1, ..., S_N, grown from the matrix of size 0."""
+    """Return S_1, ..., S_N, grown from the matrix of size 0."""
     K = N // 2
     if K == 1:
         return [left_rule([], 1), right_rule([], 1)]

@@ -29,7 +29,7 @@ def _matrix(N: int) -> sp.Matrix:
 
 
 def _in_sines(expression: sp.Expr) -> sp.Expr:
-    """With whichever of sin² and cos² makes it shorter."""
+    """Return the expression with whichever of sin² and cos² makes it shorter."""
     sine, cosine = sp.sin(PHI) ** 2, sp.cos(PHI) ** 2
     forms = (sp.expand(sp.expand(expression).xreplace({a: 1 - b})) for a, b in ((sine, cosine), (cosine, sine)))
     return min(forms, key=sp.count_ops)
@@ -37,7 +37,7 @@ def _in_sines(expression: sp.Expr) -> sp.Expr:
 
 @cache
 def _two_levels() -> tuple[sp.Expr, sp.Matrix, sp.Matrix]:
-    """The energy, and the right and left eigenvectors, at N = 2 and λ = cos φ with 0 < φ < π."""
+    """Return the energy, and the right and left eigenvectors, at N = 2 and λ = cos φ with 0 < φ < π."""
     H = _matrix(2).xreplace({LAMBDA: sp.cos(PHI)})
     gap = sp.sqrt(_in_sines(H[0, 1] * H[1, 0])).xreplace({sp.Abs(sp.sin(PHI)): sp.sin(PHI)})
     energy = H.trace() / 2 + PLUS_MINUS * gap
@@ -54,7 +54,7 @@ def _spectral_metric() -> sp.Matrix:
 
 
 def _at_angle(model: Model, shape: Angled) -> Angled:
-    """A fixed coupling fixes the angle."""
+    """Return the shape with the angle put in, if the coupling is a number. A fixed coupling fixes the angle."""
     coupling = model.fix(LAMBDA)
     if not coupling.is_number:
         return shape
@@ -150,14 +150,17 @@ def ansatz_positivity(model: Model) -> Statements:
 
 
 def _balanced(minors: list[sp.Expr], off_diagonal: sp.Symbol) -> Statements:
-    """Conditions with the off-diagonal entry moved to the right."""
+    """Return the conditions that the minors are positive, with the off-diagonal entry moved to the right."""
     parts = [sp.expand(minor).as_independent(off_diagonal, as_Add=True) for minor in minors]
     parts = [(-rest, -moved) if rest.is_nonpositive else (rest, moved) for rest, moved in parts]
     return Statements([chain(tidy(rest), ">", -moved) for rest, moved in parts])
 
 
 def _q(model: Model, N: int) -> list[sp.Expr]:
-    """The q_j with M_j = M_1 q_j(H). The first row of q_j(H) must be that of M_j, divided by the corner of M_1."""
+    """Return the q_j with M_j = M_1 q_j(H).
+
+    The first row of q_j(H) must be that of M_j, divided by the corner of M_1.
+    """
     H, E = _matrix(N), model.energy
     rows = [sp.S.Zero, sp.S.One]
     for j in range(N - 1):
@@ -173,7 +176,10 @@ def positivity_polynomial(model: Model, N: int) -> Expression:
 
 
 def _free_eigenvalues(model: Model, N: int) -> list[tuple[sp.Expr, sp.Expr]] | None:
-    """At λ = 0 the eigenvalues of Θ are the values of q. Each pair is given as (a, b) for a ± b."""
+    """Return the eigenvalues of Θ at λ = 0, or None if they have no closed forms.
+
+    They are the values of q. Each pair is given as (a, b) for a ± b.
+    """
     free = model.at({LAMBDA: sp.S.Zero})
     forms = closed_forms(spectra.charpoly(free, N).expression, model.energy) if N <= 4 else None
     if forms is None:

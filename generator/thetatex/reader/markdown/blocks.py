@@ -41,7 +41,10 @@ class Kind(Enum):
 
 
 class Block(NamedTuple):
-    """`first` and `after` are lines, counted from 0. A fence of maths spans only the lines inside it."""
+    """A block of Markdown.
+
+    `first` and `after` are lines, counted from 0. A fence of maths spans only the lines inside it.
+    """
 
     kind: Kind
     first: int
@@ -88,7 +91,10 @@ def blocks(text: str, first_line: int = 0, depth: int = 0) -> Iterator[Block]:
 
 
 def _is_cut_short(title: str) -> bool:
-    """An = that has a line of a formula to itself underlines no heading."""
+    """Return whether a title ends inside a formula.
+
+    An = that has a line of a formula to itself underlines no heading.
+    """
     return bool(_OPEN_MATHS.search(title)) or title.count("$") % 2 == 1
 
 

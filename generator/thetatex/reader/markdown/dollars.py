@@ -10,12 +10,18 @@ _PROSE = re.compile(r"\$|(?<![\w\\])(?:[A-Za-z]{2,},? ){3}[a-z]{2}")
 
 
 def is_tight(body: str) -> bool:
-    """Pandoc's rule: no space just inside a dollar. The scanner sees to it that no digit follows the last."""
+    """Return whether the body has no space at either end.
+
+    That is Pandoc's rule: no space just inside a dollar. The scanner sees to it that no digit follows the last.
+    """
     return not (body[0].isspace() or body[-1].isspace())
 
 
 def is_loose_maths(body: str) -> bool:
-    """Jupyter allows `$ x = 1 $`. What stands between two prices has words, or starts with a bare amount."""
+    """Return whether a body with spaces just inside its dollars is maths.
+
+    Jupyter allows `$ x = 1 $`. What stands between two prices has words, or starts with a bare amount.
+    """
     if _COMMAND.search(body):
         return True
     if _WORD.search(body) or not any(map(str.isalnum, body)):
@@ -28,5 +34,8 @@ def has_signs(body: str) -> bool:
 
 
 def has_prose(body: str) -> bool:
-    """Then it lies between a stray `$$` and the start of the next display."""
+    """Return whether the body of a display holds prose.
+
+    Then it lies between a stray `$$` and the start of the next display.
+    """
     return bool(_PROSE.search(re.sub(rf"{TEXT}|%.*", "", body)))

@@ -58,7 +58,10 @@ def maths_tokens(source: Source, maths: Maths) -> list[Token]:
 
 
 def _definitions(source: Source, position: int, limit: int) -> tuple[list[Token], int]:
-    """Macros are defined inside dollars, and such a formula is no display. Returns where the rest starts."""
+    """Return the tokens of the definitions at the start of a formula, and where the rest starts.
+
+    Macros are defined inside dollars, and such a formula is no display.
+    """
     tokens: list[Token] = []
     while True:
         if invisible := _INVISIBLE.match(source.content, position, limit):
@@ -73,7 +76,7 @@ def _definitions(source: Source, position: int, limit: int) -> tuple[list[Token]
 
 
 def _own_environment(text: str, start: int, end: int) -> tuple[re.Match[str], re.Match[str]] | None:
-    """The two ends of the display that is the whole formula, as in $$\\begin{align}…\\end{align}$$."""
+    """Return the two ends of the display that is the whole formula, as in $$\\begin{align}…\\end{align}$$."""
     edges = list(_EDGES.finditer(text, start, end))
     depth = 0
     for edge in edges:

@@ -39,7 +39,10 @@ class Place(NamedTuple):
 
 
 class Notebook(MarkdownSource):
-    """Its own lines and columns are those of the joined cells. `place` turns them into what a user can find."""
+    """A Jupyter notebook, read as Markdown.
+
+    Its own lines and columns are those of the joined cells. `place` turns them into what a user can find.
+    """
 
     def __init__(self, path: Path, buffer: str | None = None):
         data = files.read_bytes(path, limits.NOTEBOOK_BYTES) if buffer is None else buffer.encode(errors="replace")
@@ -70,7 +73,10 @@ class Notebook(MarkdownSource):
         return self._line_starts[min(line, len(self._line_starts)) - 1] + column - 1
 
     def place(self, offset: int, is_end: bool = False) -> Place:
-        """An end lies just past its last character, and not at the start of the next string."""
+        """Return the place in the notebook of an offset in the joined cells.
+
+        An end lies just past its last character, and not at the start of the next string.
+        """
         number = max(0, bisect_right(self._strings, offset - is_end, key=lambda string: string.start) - 1)
         string = self._strings[number]
         if number not in self._widths:
@@ -82,7 +88,7 @@ class Notebook(MarkdownSource):
         return Place(string.offset + inside, string.line, string.column + inside, cell, cell_line)
 
     def as_stored(self, start: Place, end: Place) -> str | None:
-        """The characters of the file between two places, if they lie in one string."""
+        """Return the characters of the file between two places, if they lie in one string."""
         string = self._strings[bisect_right(self._strings, start.offset, key=lambda string: string.offset) - 1]
         first, last = start.offset - string.offset, end.offset - string.offset
         return string.escaped[first:last] if first <= last <= len(string.escaped) else None
@@ -95,7 +101,10 @@ def _string_at(file: Source, offset: int) -> str:
 
 
 def _skeleton(file: Source) -> Any:
-    """The JSON, with each string that is no key replaced by its offset, as a string. `json` itself gives no places."""
+    """Return the JSON, with each string that is no key replaced by its offset, as a string.
+
+    `json` itself gives no places.
+    """
     try:
         json.loads(file.content)
         return json.loads(_STRING.sub(lambda match: match[0] if match["key"] else f'"{match.start()}"', file.content))
@@ -107,7 +116,7 @@ def _skeleton(file: Source) -> Any:
 
 
 def _cells(file: Source) -> Iterator[tuple[str, list[int]]]:
-    """For each cell, what stands before its text, and the offsets of the strings that hold its text."""
+    """Yield, for each cell, what stands before its text, and the offsets of the strings that hold its text."""
     match _skeleton(file):
         case {"cells": list(cells)} | {"worksheets": [{"cells": list(cells)}]}:  # formats 4 and 3
             pass
@@ -129,6 +138,6 @@ def _cells(file: Source) -> Iterator[tuple[str, list[int]]]:
 
 
 def _is_front_matter(file: Source, offsets: list[int]) -> bool:
-    """Quarto keeps it in a raw cell."""
+    """Return whether a cell's text is front matter. Quarto keeps it in a raw cell."""
     text = "".join(json.loads(_string_at(file, offset)) for offset in offsets).strip()
     return text.startswith("---") and text.endswith("---")

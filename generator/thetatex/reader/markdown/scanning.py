@@ -118,7 +118,10 @@ class Scanner:
         return offset - start < 80 and not self._text[start:offset].strip(" \t>")
 
     def _next(self, pattern: str, start: int) -> re.Match[str] | None:
-        """Remembered, so that a thousand openers with no closer do not each read the rest of the text."""
+        """Return the next match of the pattern from `start`.
+
+        It is remembered, so that a thousand openers with no closer do not each read the rest of the text.
+        """
         last = self._found.get(pattern)
         if pattern not in self._found or (last and last.start() < start):
             self._found[pattern] = re.compile(pattern).search(self._text, start)
@@ -141,7 +144,10 @@ class Scanner:
         self.pieces.append(Markup(start, end, tokens))
 
     def _maths(self, maths: Maths) -> int:
-        """Only as many > are marks of a quotation as its first line has. Any other is a relation."""
+        """Record a formula and the marks of a quotation in it, and return its end.
+
+        Only as many > are marks of a quotation as its first line has. Any other is a relation.
+        """
         first = self._line(maths.start)
         for line in range(first + 1, self._line(maths.body_end) + 1) if self._quoted[first] else ():
             marks = re.compile(rf"(?:[ \t]*>){{0,{self._quoted[first]}}}").match(self._text, self._lines[line])
@@ -159,7 +165,7 @@ class Scanner:
         return max(end, closing)
 
     def _front_matter(self) -> int:
-        """Only its definitions count."""
+        """Record the definitions in the front matter, and return its end. Nothing else in it counts."""
         matter = _FRONT_MATTER.match(self._text)
         position, limit = 0, matter.end() if matter else 0
         while match := _IN_FRONT_MATTER.search(self._text, position, limit):
@@ -227,7 +233,10 @@ class Scanner:
         self.skipped.append((match.start(), "the file that is named here is not read; check it by its own name"))
 
     def _division(self, match: re.Match[str]) -> int | None:
-        """Like an environment, it may hold an example with names of its own."""
+        """Scan the opening or closing fence of a division.
+
+        Like an environment, it may hold an example with names of its own.
+        """
         if not self._starts_line(match.start()):
             return match.start("attributes")
         named = _DIVISION_NAME.search(match["attributes"])

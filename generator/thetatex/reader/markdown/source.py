@@ -21,7 +21,10 @@ _LIST_MARK = re.compile(r"[\s>]*(?:(?:[-+*]|\d{1,9}[.)])\s+)*")
 
 
 class MarkdownSource(Source):
-    """`cells` are the ranges that are parsed each on its own. In `content`, a formula has no marks of a quotation."""
+    """A source in Markdown.
+
+    `cells` are the ranges that are parsed each on its own. In `content`, a formula has no marks of a quotation.
+    """
 
     def __init__(
         self, text: str, name: str, path: Path | None, dialect: Dialect, cells: Sequence[tuple[int, int]] | None = None
@@ -50,11 +53,17 @@ class MarkdownSource(Source):
         return self._as_typed.line(number)
 
     def can_replace(self, start: int, end: int, new: str) -> bool:
-        """A bar would end the cell of a table."""
+        """Return whether the text is as it was typed, and its replacement has no bar.
+
+        A bar would end the cell of a table.
+        """
         return self.content[start:end] == self._as_typed.content[start:end] and "|" not in new
 
     def tokens(self) -> list[Token]:
-        """A display stands between blank lines in Markdown, and is part of its sentence all the same."""
+        """Return the tokens of all pieces.
+
+        A display stands between blank lines in Markdown, and is part of its sentence all the same.
+        """
         tokens: list[Token] = []
         gap: Token | None = None  # the break before what comes next
         follows_display = is_title = False
@@ -113,7 +122,7 @@ def as_markdown(source: Source) -> MarkdownSource:
 
 
 class MarkdownProvider(Provider):
-    """Markdown may include Markdown."""
+    """A provider that reads included Markdown files as Markdown."""
 
     def read(self, path: Path) -> Source:
         source = super().read(path)

@@ -34,14 +34,20 @@ def spelled_call(tokens: list[Token], meanings: Meanings) -> tuple[str, Spelling
 
 
 def _bare(body: list[Token]) -> list[Token]:
-    """Authors write {{4}} and 4\\xspace."""
+    """Return a macro's body without `\\xspace`, and without braces around a number.
+
+    Authors write {{4}} and 4\\xspace.
+    """
     body = [token for token in body if token.text != r"\xspace"]
     texts = [token.text for token in body]
     return body[1:-1] if texts[:1] == ["{"] and "".join(texts[1:-1]).isdigit() else body
 
 
 def _is_value(tokens: list[Token], position: int, meanings: Meanings) -> bool:
-    """The name of a keyword is none, nor a letter whose look the author has changed."""
+    """Return whether a name in a call is a macro that stands for a value.
+
+    The name of a keyword is none, nor a letter whose look the author has changed.
+    """
     name = tokens[position].text
     if not meanings.is_own(name) or vocabulary.is_standard(name):
         return False

@@ -52,7 +52,10 @@ class Conditionals:
         return not all(self._open)
 
     def forget_undecided(self) -> None:
-        """At the end of a package, whose own code may have closed them in ways that cannot be followed."""
+        """Forget the open conditionals that are undecided.
+
+        This is for the end of a package, whose own code may have closed them in ways that cannot be followed.
+        """
         self._open = [is_known for is_known in self._open if is_known]
 
     def opens(self, text: str) -> bool:
@@ -62,7 +65,7 @@ class Conditionals:
         return text.startswith(r"\if") and not is_other and self._stream.peek() != "{"
 
     def begin(self, token: Token, is_negated: bool = False) -> bool:
-        """Go to the branch that TeX takes. False if that is not known."""
+        """Go to the branch that TeX takes. Return False if that is not known."""
         if token.text == r"\ifcase":
             return self._case()
         test = self._tests.get(token.text)
@@ -72,7 +75,10 @@ class Conditionals:
         return outcome is not None
 
     def end_branch(self, token: Token) -> bool:
-        r"""At \else, \or or \fi. False if it belongs to a conditional whose outcome is not known."""
+        r"""End a branch at \else, \or or \fi.
+
+        Return False if it belongs to a conditional whose outcome is not known.
+        """
         is_known = bool(self._open) and self._open[-1]
         if is_known and token.text != r"\fi":
             self._skip()
@@ -91,7 +97,10 @@ class Conditionals:
         return outcome is not None
 
     def count(self, token: Token) -> None:
-        """Only a counter that is set outright is known. One that is stepped may be stepped by unseen code too."""
+        """Follow a command that changes a counter.
+
+        Only a counter that is set outright is known. One that is stepped may be stepped by unseen code too.
+        """
         name = self._word()
         text = self._word() if token.text in (r"\setcounter", r"\addtocounter") else ""
         is_known = token.text == r"\setcounter" and re.fullmatch(r"\d{1,9}", text) and name not in _OWN_COUNTERS

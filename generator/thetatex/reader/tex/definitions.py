@@ -43,7 +43,10 @@ def _latex_parameters(stream: Stream) -> list[Parameter]:
 
 
 def _xparse_parameters(stream: Stream) -> list[Parameter]:
-    """After a kind that is not known the parameters stay unfilled, which makes a formula unreadable."""
+    """Read an xparse argument specification, and return its parameters.
+
+    After a kind that is not known the parameters stay unfilled, which makes a formula unreadable.
+    """
     specification = Stream()
     specification.push([part for token in stream.argument() if token.text not in "+!" for part in token.letters()])
     parameters = []
@@ -78,7 +81,10 @@ def _environment(parameters: Callable[[Stream], list[Parameter]]) -> Callable[[S
 
 
 def _xparse_environment(stream: Stream) -> Definitions:
-    """If its last argument is its body, and its code never uses that, the body is not printed."""
+    """Yield the macros for the two ends of an xparse environment.
+
+    If its last argument is its body, and its code never uses that, the body is not printed.
+    """
     name, specification = _name(stream), stream.argument()
     stream.push([*tokens_of("{"), *specification, *tokens_of("}")])
     parameters, start, end = _xparse_parameters(stream), stream.argument(), stream.argument()
@@ -93,7 +99,10 @@ def _xparse_environment(stream: Stream) -> Definitions:
 
 
 def _environment_with_body(stream: Stream) -> Definitions:
-    r"""The environ package's, whose code has \BODY for what stands between its two ends."""
+    r"""Yield the macros for an environment of the environ package.
+
+    Its code has \BODY for what stands between its two ends.
+    """
     name, parameters, code = _name(stream), _latex_parameters(stream), stream.argument()
     middle = next((k for k, token in enumerate(code) if token.text == r"\BODY"), None)
     if middle is not None:

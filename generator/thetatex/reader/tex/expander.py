@@ -57,13 +57,19 @@ class Expansion:
 
 
 def _for_keeping(error: ThetatexError, token: Token) -> ThetatexError:
-    """Its traceback would keep all tokens of that time alive."""
+    """Return a copy of the error, placed at the token and without a traceback.
+
+    Its traceback would keep all tokens of that time alive.
+    """
     error.at(*token.place)
     return type(error)(error.cause, error.file, error.line, error.column)
 
 
 class Expander:
-    r"""With `fragments`, a `\thetatex` call is replaced by its generated file. Otherwise it is only recorded."""
+    r"""An expander of a document's macros, conditionals and included files.
+
+    With `fragments`, a `\thetatex` call is replaced by its generated file. Otherwise it is only recorded.
+    """
 
     def __init__(self, main: Source, provider: Provider | None = None, fragments: bool = True):
         self._main, self._fragments, self._provider = main, fragments, provider or Provider(main)
@@ -104,12 +110,12 @@ class Expander:
 
     @property
     def expansion(self) -> Expansion:
-        """As far as it has got. It has no tokens if they are taken as `parts`."""
+        """The expansion, as far as it has got. It has no tokens if they are taken as `parts`."""
         return self._result
 
     @property
     def sources(self) -> list[Source]:
-        """Those that have been read so far."""
+        """The sources that have been read so far."""
         return self._result.sources
 
     def run(self, preambles: Sequence[Source] = ()) -> Expansion:
@@ -117,7 +123,7 @@ class Expander:
         return self._result
 
     def parts(self, preambles: Sequence[Source] = ()) -> Iterator[list[Token]]:
-        """The tokens a few thousand at a time, so that those of a book's prose need never all be held."""
+        """Yield the tokens a few thousand at a time, so that those of a book's prose need never all be held."""
         for source in (*preambles, self._main):
             self._open_file(source, is_silent=source is not self._main)
             while self._stream.stack:
@@ -163,7 +169,10 @@ class Expander:
             self._result.tokens.append(token)
 
     def _branching(self, decide: Callable[[Token], bool]) -> Callable[[Token], None]:
-        """An undecided conditional stays in the text, which makes a formula that holds it unreadable."""
+        """Return a handler for a part of a conditional.
+
+        An undecided conditional stays in the text, which makes a formula that holds it unreadable.
+        """
 
         def handle(token: Token) -> None:
             if not decide(token):
@@ -368,7 +377,7 @@ class Expander:
                 self._include(path, token, is_silent=True)
 
     def _read_preamble_of(self, name: str, token: Token) -> None:
-        """A subfile takes its macros from the document that it names."""
+        """Read the preamble of the named document. A subfile takes its macros from the document that it names."""
         if self._fragments and (path := self._includes.find(name + ".tex", name)):
             self._include(path, token, is_silent=True)
             self._stream.cut_before(r"\begin", "{", "document")

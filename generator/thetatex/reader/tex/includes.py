@@ -39,7 +39,10 @@ class Includes:
         return None
 
     def _from_above(self, names: tuple[str, ...]) -> Iterator[Path]:
-        """For `latex src/main.tex`, whose includes start with src/."""
+        """Yield the paths that the names mean when TeX runs one folder up.
+
+        With `latex src/main.tex`, includes start with src/.
+        """
         for folder in self._provider.folders[:1]:
             start = f"{self._provider.identity(folder).name}/"
             yield from (folder / name.removeprefix(start) for name in names if name.startswith(start))

@@ -73,21 +73,21 @@ class Meanings:
         self._set(name, None if is_blanked else macro)
 
     def is_own(self, name: str) -> bool:
-        """Whether the document has defined it."""
+        """Return whether the document has defined the command."""
         return name in self.macros and self.macros[name] is not _built_in().get(name)
 
     def is_defined(self, name: str) -> bool:
         return self.is_own(name) or name in self.switches or name in _DEFINED_BY_TEX or vocabulary.is_standard(name)
 
     def meaning(self, token: Token) -> object:
-        r"""What \ifx compares. All undefined commands are alike."""
+        r"""Return what \ifx compares. All undefined commands are alike."""
         macro = self.macros.get(token.text)
         if macro is not None:
             return macro.body[0].text if macro.frozen else macro.meaning
         return token.text if token.text[0] != "\\" or self.is_defined(token.text) else None
 
     def expanded(self, tokens: list[Token], rounds: int = 8) -> list[Token]:
-        """With the macros that have no parameters put in, a few levels deep."""
+        """Return the tokens with the macros that have no parameters put in, a few levels deep."""
         for _ in range(rounds):
             macros = [self.macros.get(token.text) for token in tokens]
             if not any(macro and not macro.parameters for macro in macros) or len(tokens) > 1000:

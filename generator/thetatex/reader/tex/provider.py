@@ -12,7 +12,7 @@ Buffers = Mapping[Path, str]  # texts that stand in for files, by their real pat
 
 
 class Provider:
-    """`folders` are where TeX would look for a file, in order."""
+    """Access to the files that a document reads. `folders` are where TeX would look for a file, in order."""
 
     def __init__(self, main: Source, allow_outside: bool = False, buffers: Buffers | None = None):
         self._buffers = buffers or {}
@@ -41,7 +41,10 @@ class Provider:
 
 
 class ArchiveProvider(Provider):
-    """arXiv compiles from the root of an archive, and Overleaf from the folder of the main file."""
+    """Access to the files in an archive.
+
+    arXiv compiles from the root of an archive, and Overleaf from the folder of the main file.
+    """
 
     def __init__(self, archive: Path, members: Mapping[Path, bytes], main: Path):
         self.folders = list(dict.fromkeys([main.parent, Path()]))

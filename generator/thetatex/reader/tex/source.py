@@ -57,7 +57,7 @@ class Source:
         return [0, *(match.end() for match in _LINE_END.finditer(self.content))]
 
     def position(self, offset: int) -> tuple[int, int]:
-        """Line and column, both counted from 1."""
+        """Return the line and column, both counted from 1."""
         line = bisect_right(self._line_starts, offset)
         return line, offset - self._line_starts[line - 1] + 1
 
@@ -69,7 +69,7 @@ class Source:
         return tokenize(self)
 
     def can_replace(self, start: int, end: int, new: str) -> bool:
-        """Whether the markup around a formula survives this correction."""
+        """Return whether the markup around a formula survives this correction."""
         return True
 
 
@@ -87,7 +87,7 @@ class Token(NamedTuple):
         return self.source.name, *self.source.position(self.start)
 
     def letters(self) -> list["Token"]:
-        """A word as single letters. Any other token stays whole."""
+        """Return a word as single letters. Any other token stays whole."""
         if len(self.text) == 1 or not self.text.isalpha():
             return [self]
         if not self.literal:
@@ -146,7 +146,10 @@ class _Spellings(dict[str, str]):
 
 
 def tokenize(source: Source, start: int = 0, end: int = sys.maxsize) -> list[Token]:
-    """Comments, verbatim text and expl3 code vanish, except that `% thetatex: X` becomes the token `%X`."""
+    """Return the tokens of a source between two offsets.
+
+    Comments, verbatim text and expl3 code vanish, except that `% thetatex: X` becomes the token `%X`.
+    """
     # A book has millions of tokens, so no step here runs Python code for each. The expander refuses too many.
     matches = islice(_LEXEME.finditer(source.content, start, end), limits.DOCUMENT_TOKENS + 1)
     lexemes = list(map(itemgetter(0), matches))
@@ -158,7 +161,7 @@ def tokenize(source: Source, start: int = 0, end: int = sys.maxsize) -> list[Tok
 
 
 def spell(tokens: list[Token]) -> str:
-    """Tokens as text that reads back as the same tokens."""
+    """Return the tokens as text that reads back as the same tokens."""
     return spell_texts([token.text for token in tokens])
 
 

@@ -21,7 +21,7 @@ class Stream:
         return not self.stack or self.stack[-1].text == END_OF_FILE
 
     def wasted(self) -> int:
-        """How many tokens have been read in vain since this was last asked."""
+        """Return how many tokens have been read in vain since this was last asked."""
         count, self._wasted = self._wasted, 0
         return count
 
@@ -35,7 +35,7 @@ class Stream:
         return self.taken
 
     def peek(self) -> str:
-        """The text of the next token that is not a space."""
+        """Return the text of the next token that is not a space."""
         return next((token.text for token in reversed(self.stack) if token.text != " "), "")
 
     def next_visible(self) -> Token:
@@ -47,7 +47,7 @@ class Stream:
         return self.peek() == text and bool(self.next_visible())
 
     def argument(self) -> list[Token]:
-        """One token, or a group without its braces."""
+        """Read one token, or a group without its braces."""
         token = self.next_visible()
         if token.text == "{":
             return self.until(["}"])
@@ -62,7 +62,7 @@ class Stream:
         return spell(self.argument()).strip()
 
     def until(self, delimiter: list[str], opener: str = "", is_raw: bool = False) -> list[Token]:
-        """The tokens before a delimiter that stands outside braces. If there is none, nothing is consumed."""
+        """Read the tokens before a delimiter that stands outside braces. If there is none, nothing is consumed."""
         stack, telling = self.stack, {delimiter[-1], opener, "{", "}", END_OF_FILE}
         depth = nested = position = 0
         for position in reversed(range(len(stack))):
@@ -82,7 +82,10 @@ class Stream:
         raise UnreadableError(_ENDS_EARLY)
 
     def skip_environment(self, name: str, marker: Token) -> None:
-        """Its body need not be TeX, so its end is looked for in the characters, where those are the file's own."""
+        """Skip to the end of an environment.
+
+        Its body need not be TeX, so its end is looked for in the characters, where those are the file's own.
+        """
         ends = re.compile(rf"\\(begin|end)\s*\{{{re.escape(name)}\}}")
         if not marker.literal:
             self._skip_tokens_of(name)
