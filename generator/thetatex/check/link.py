@@ -1,7 +1,7 @@
 """What a rule is, and what it is given."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from functools import cached_property
 
@@ -16,6 +16,7 @@ from thetatex.check.resolve.equations import Equations
 from thetatex.check.resolve.interpreter import Interpreter
 from thetatex.check.resolve.meanings import Meanings
 from thetatex.check.resolve.subjects import Subject, Subjects
+from thetatex.check.results import Verdict
 from thetatex.errors import ThetatexError
 from thetatex.evaluate.assumptions import Assumption
 from thetatex.reader.syntax.nodes import Node
@@ -30,6 +31,7 @@ class SectionState:
     meanings: Meanings = field(default_factory=Meanings)
     directives: dict[Node, Directive] = field(default_factory=dict)  # by their matrix, until they are used
     flaws: list[ThetatexError] = field(default_factory=list)
+    verdicts: dict[tuple[Context, int], Verdict] = field(default_factory=dict)  # of the links so far
 
     def __post_init__(self) -> None:
         self.subjects, self.equations = Subjects(self.meanings), Equations(self.meanings)
@@ -72,7 +74,11 @@ class Link:
     def claim(self, left: Node | None = None) -> Claim:
         """That the sides are equal. `left` stands in for the left one."""
         sides, is_law = [left or self.sides[0], self.sides[1]], bool(cues.LAW(self.context.passage.formula.lead))
-        return Claim(self.interpreter, sides, is_approximate=self.relation == r"\approx", is_presented=is_law)
+        claim = Claim(self.interpreter, sides, is_approximate=self.relation == r"\approx", is_presented=is_law)
+        before = self.state.verdicts.get((self.context, self.number - 1))
+        is_last = self.number + 1 == len(self.context.statement.relations)
+        is_open = left is None and (before is Verdict.CONDITIONAL or (before is Verdict.UNCHECKED and is_last))
+        return replace(claim, suspects_left=True) if is_open else claim
 
     def hedged(self, finding: Finding | None) -> Finding | None:
         return finding and finding.doubted(self.context.passage.denials())

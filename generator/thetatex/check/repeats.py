@@ -75,7 +75,8 @@ def _merge_in_a_definition(binding: Binding, resting: list[Judged]) -> None:
 
         if all(map(is_mended, [*failing[:2], *witnesses])):
             first, *others = [*failing[:2], *filter(is_mended, failing[2:])]
-            lines = " and ".join(dict.fromkeys(f"line {each.line}" for each in (first, *others)))
+            *rest, last = dict.fromkeys(f"line {each.line}" for each in (first, *others))
+            lines = f"{', '.join(rest)} and {last}" if rest else last
             reason = f"the formulas of {lines} fail with the {binding.name} of line {binding.line}"
             reason += f", and changing {edit.what} there mends them all"
             first.finding = replace(

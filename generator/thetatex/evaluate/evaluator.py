@@ -109,7 +109,9 @@ class Evaluator:
     def real_number(self, node: Node, use: str) -> sp.Expr:
         value = self.scalar(node, use)
         if scalars.is_ball(value) or not (value.is_number and value.is_real):
-            raise UnreadableError(f"{use} needs a real number, and {' '.join(node.span.text.split())} has none here")
+            raise UnreadableError(
+                f"{use} is decided only where {' '.join(node.span.text.split())} is a known real number"
+            )
         return value
 
     def visit_Dots(self, _: nodes.Dots) -> Value:

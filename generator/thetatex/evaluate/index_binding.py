@@ -86,7 +86,9 @@ def _with_scripts(node: Node, indices: Environment, are_separate: bool) -> Node:
         raise UnreadableError("an index inside a mean value is not understood")
     scripts = tuple(Script(each.place, tuple(bound(part, indices) for part in each.parts)) for each in node.scripts)
     are_separate = are_separate or isinstance(node, nodes.Component) or bool(symbol_indices(node))
-    texts = {each.place: _text(each, are_separate) for each in scripts if each.parts != _parts_at(node, each.place)}
+    texts = {
+        each.place: script_text(each, are_separate) for each in scripts if each.parts != _parts_at(node, each.place)
+    }
     if isinstance(node, nodes.Component):
         return replace(node, mark=texts["subscript"], scripts=scripts)
     name = node.name._replace(**{place: f"|{text}>" if place == "base" else text for place, text in texts.items()})  # type: ignore[arg-type]
@@ -107,7 +109,8 @@ def with_value_of_symbol(node: Node) -> Node:
     return as_number(node, int(sp.LeviCivita(*values))) if set(values) <= {1, 2, 3} else node
 
 
-def _text(script: Script, are_separate: bool) -> str:
+def script_text(script: Script, are_separate: bool = False) -> str:
+    """Return the script as it stands in a name."""
     groups = [list(map(_spelled, indices_of(part, are_separate))) for part in script.parts]
     return ",".join(("" if all(x.isalpha() or len(x) == 1 for x in group) else ",").join(group) for group in groups)
 

@@ -165,6 +165,6 @@ def positive_points(symbols: set[sp.Symbol]) -> Iterator[Point]:
             s: 3 if number == 1 else 2 + number // 2 + k for k, s in enumerate(sorted(symbols, key=str)) if s.is_integer
         }
         yield {
-            s: sp.Rational(whole.get(s) or sp.Rational(211 + noise[s] % 601, 307 if number % 3 == 2 else 1009))
+            s: sp.Rational(whole.get(s) or sp.Rational(211 + noise[s] % 601, 199 if number % 3 == 2 else 1009))
             for s in symbols
         }

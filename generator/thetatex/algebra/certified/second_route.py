@@ -56,7 +56,7 @@ def _agrees(estimated: sp.Expr, values: frozenset[tuple[sp.Symbol, sp.Expr]]) ->
     value = ball(estimated, point)
     if not (value.is_finite() and other.is_finite()):
         return None
-    return not abs(value - other) > _CLOSE * (abs(value) + abs(other)) + value.rad()
+    return not abs(value - other) > _CLOSE * (abs(value) + abs(other)) + _SLIVER**0.5
 
 
 def _enclosure(integral: sp.Integral, point: Point) -> Ball:

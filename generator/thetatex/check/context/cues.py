@@ -86,6 +86,16 @@ CLIFFORD = Cue(r"dirac (?:matri|algebra|equation|spinor)|gamma.matri|clifford|ma
 RELATIVITY = Cue(r"(?:four|4)-(?:vector|moment|veloc)|lorentz|minkowski|space-?time", r"vierer|raumzeit")
 PAULI = Cue(r"pauli(?! exclu| princ)|qubit", r"paulimatri")
 QUBITS = Cue(r"qubit|quantum (?:gate|circuit|comput)|(?:pauli|hadamard|cnot)[ -]gate", r"quantengatter")
+OTHER_SIGMA = Cue(
+    r"cross.sections?|standard deviation|stress(?:es)?\b|conductivit|(?:ising|classical) spin"
+    r"|charge densit|lifetime|relaxation time|widths?\b",
+    r"wirkungsquerschnitt|standardabweich|hauptspannung|leitf\w{1,2}hig|lebensdauer",
+)
+NO_SUM = Cue(r"no (?:implied )?sum|not summed|without summ", r"keine summ|ohne summ")
+DIMENSIONS = {
+    count: Cue(rf"(?:{english}|{count})[ -](?:\w+ )?dimension|{count}D\b", rf"{german}[ -]?dimension")
+    for count, english, german in ((2, "two", "zwei"), (3, "three", "drei"), (4, "four", "vier"))
+}
 HADAMARD = Cue(r"hadamard", r"hadamard")
 SPECIAL_FUNCTIONS = GAMMA, ZETA, BESSEL, HERMITE, LEGENDRE, LAGUERRE, CHEBYSHEV = (
     Cue(r"gamma.function", r"gammafunktion"),

@@ -174,6 +174,13 @@ class Usage:
         return in_logarithm or is_decimal or not all(isinstance(exponent, Number) for exponent in exponents)
 
     @cached_property
+    def may_be_solved_for_e(self) -> bool:
+        """Whether e stands on two sides, and once outside any power, as an eccentricity or a charge would."""
+        bases = {power.base for power in self._all(nodes.Power)}
+        is_bare = any(node.is_letter("e") and node not in bases for node in self.nodes)
+        return is_bare and not self._all(nodes.Calculus) and sum(E in side.names() for side in self.sides) > 1
+
+    @cached_property
     def may_be_indexed_by_i(self) -> bool:
         is_plain = all(isinstance(node, Letter | Number | nodes.Sum | nodes.Signed) for node in self.nodes)
         is_lone = sum(node.is_letter("i") for node in self.nodes) == 1
@@ -258,12 +265,15 @@ class Usage:
 
     @cached_property
     def prefixes(self) -> set[Name]:
-        """The Δ of Δx², which may be part of the square, and the D of Dρ/Dt."""
+        """The Δ of Δx², which may be part of the square, the δ of a variation, and the D of Dρ/Dt."""
         pairs = (pair for product in self._all(nodes.Product) for pair in pairwise(product.children))
         raised = (f.head for f, g in pairs if isinstance(g, nodes.Power) and isinstance(g.base, Letter))
         starts = ({next(factors(part)).head for part in each.children} for each in self._all(nodes.Fraction))
         quotients = (heads.pop() for heads in starts if len(heads) == 1)
-        return _INCREMENTS.intersection(raised) | (_INCREMENTS | {Name("D"), Name("d")}).intersection(quotients)
+        varied = {Name(mark) for name in self.names for mark in name.decorations[:1]}  # δ(…) beside δg varies it
+        return _INCREMENTS.intersection({*raised, *varied}) | (_INCREMENTS | {Name("D"), Name("d")}).intersection(
+            quotients
+        )
 
     @cached_property
     def indexed(self) -> set[Name]:

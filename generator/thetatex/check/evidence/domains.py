@@ -11,6 +11,7 @@ from thetatex.check.compare.comparison import Pair, atomised, failing
 from thetatex.check.findings import joined
 from thetatex.check.resolve.assumptions import BY_VALUES, Domain
 from thetatex.check.resolve.interpreter import Interpreter
+from thetatex.check.resolve.ranges import inside, stated_range
 from thetatex.evaluate.assumptions import Risk
 
 _NEEDS_REAL = (sp.conjugate, sp.Abs, sp.re, sp.im)
@@ -48,18 +49,20 @@ def _by_values(pairs: Sequence[Pair], interpreter: Interpreter) -> tuple[list[Pa
         return [], []
     symbols = {symbol for symbol in differences.free_symbols if not is_sign(symbol)}
     whole = {symbol for symbol in symbols if symbol.name in map(str, interpreter.usage.counters)}
-    counted = {symbol: sp.Symbol(symbol.name, integer=True) for symbol in whole}
-    narrowed = {Pair(p.entry, *(atomised(side).xreplace(counted) for side in p[1:])): p for p in pairs}
-    found = failing(list(narrowed))
-    is_denied = any(map(interpreter.is_restricted, symbols - whole))
+    stated = {s: ends for s in sorted(symbols - whole, key=str) if (ends := stated_range(s, interpreter.conditions))}
+    stated = {symbol: ends for symbol, ends in stated.items() if ends != (0, sp.oo)}
+    values = {symbol: sp.Symbol(symbol.name, integer=True) for symbol in whole}
+    values |= {symbol: inside(symbol, *ends) for symbol, ends in stated.items()}
+    narrowed = {Pair(p.entry, *(atomised(side).xreplace(values) for side in p[1:])): p for p in pairs}
+    found, free = failing(list(narrowed)), symbols - whole - stated.keys()
+    is_denied = any(map(interpreter.may_be_negative, free))
+    if found != []:
+        return None if is_denied or not found else [narrowed[pair] for pair in found], []
     domains = [_domain(whole, "whole")] if whole else []
-    domains += (
-        [_domain(symbols - whole, "positive", Risk.CONDITION if is_denied else Risk.SOME)] if symbols - whole else []
-    )
-    domains += (
-        [Domain("it converges")] if symbols and differences.has(sp.oo) and differences.has(sp.Sum, sp.Integral) else []
-    )
-    return (found and [narrowed[pair] for pair in found]), [*domains, BY_VALUES] if found == [] else []
+    domains += [_domain(free, "positive", Risk.CONDITION if is_denied else Risk.SOME)] if free else []
+    domains += [Domain(f"{symbol} is in its stated range") for symbol in stated]
+    domains += [Domain("it converges")] if symbols and differences.has(sp.oo) else []
+    return [], [*domains, BY_VALUES]
 
 
 def _narrower(values: sp.Tuple, interpreter: Interpreter) -> Iterator[tuple[dict[sp.Symbol, sp.Symbol], list[Domain]]]:

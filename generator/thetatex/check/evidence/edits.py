@@ -1,11 +1,15 @@
 """The small edits that undo a slip: a sign, a digit, a letter, an exponent, a factor, or two things swapped."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import combinations, islice
 from typing import NamedTuple
 
+from thetatex.errors import UnreadableError
+from thetatex.evaluate.index_binding import script_text
 from thetatex.reader.syntax import nodes
 from thetatex.reader.syntax.nodes import Letter, Name, Node, Number, Power, Product, Signed, Sum
 from thetatex.reader.tex.source import Span
@@ -66,17 +70,27 @@ def _of_indices(node: Node, letters: dict[Name, Letter]) -> Iterator[TreeEdit]:
             changes += islice(_of_term(inner, Sum(span, (node,)), False), 1) if isinstance(inner, Signed) else ()
             others = (other for name, other in letters.items() if inner.head in letters and name != inner.head)
             changes += [TreeEdit(inner, other, text_of(other), "", 1) for other in others]
+            if isinstance(inner, Letter) and inner in script.parts:
+                one = Number(span, (), "1")
+                shifted = {sign: Sum(inner.span, (inner, Signed(span, (one,), sign))) for sign in "+-"}
+                changes += [TreeEdit(inner, new, f"{text_of(inner)}{sign}1", "", 1) for sign, new in shifted.items()]
             for change in changes if span.editable and inner.span.source is span.source else ():
                 parts = tuple(each.replaced(inner, change.new) for each in script.parts)
                 scripts = (*node.scripts[:position], script._replace(parts=parts), *node.scripts[position + 1 :])
                 before, after = span.text[: inner.span.start - span.start], span.text[inner.span.end - span.start :]
+                is_bare = before.rstrip().endswith("_")
+                is_after_command = re.search(r"\\[A-Za-z]+$", before) and change.latex[0].isalpha()
                 latex = (
-                    before
-                    + " " * (before[-1:].isalpha() and "\\" in before[-8:].rpartition("{")[2])
-                    + change.latex
-                    + after
+                    before + (f"{{{change.latex}}}" if is_bare else " " * bool(is_after_command) + change.latex) + after
                 )
-                yield TreeEdit(node, replace(node, scripts=scripts), latex, "an index", change.rank + 1)
+                yield TreeEdit(node, _with_scripts(node, scripts), latex, "an index", change.rank + 1)
+
+
+def _with_scripts(node: Node, scripts: tuple[nodes.Script, ...]) -> Node:
+    with suppress(UnreadableError):
+        if isinstance(node, Letter) and scripts[0].place == "subscript":
+            node = replace(node, name=node.name._replace(subscript=script_text(scripts[0])))
+    return replace(node, scripts=scripts)
 
 
 def _with_parents(node: Node, parent: Node | None) -> Iterator[tuple[Node, Node | None]]:
@@ -136,7 +150,7 @@ def _of_letter(node: Letter, parent: Node | None, letters: list[Letter]) -> Iter
 def _are_alike(one: Name, other: Name) -> bool:
     """A small letter for a capital is a substitution, such as an eigenvalue for its matrix."""
     looks = [(name.decorations, name.letter.islower()) for name in (one, other)]
-    return Name("e") not in (one, other) and looks[0] == looks[1]
+    return {one, other}.isdisjoint({Name("e"), Name("i")}) and looks[0] == looks[1]
 
 
 def _of_structure(node: Node, parent: Node | None) -> Iterator[TreeEdit]:

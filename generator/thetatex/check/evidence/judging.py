@@ -117,7 +117,7 @@ def _failed(claim: Claim, valued: Sequence[Attempt]) -> Finding:
         if found := slips.find(claim, attempt):
             reasons = doubts.about_an_identity(claim, attempt)
             return replace(found, assumptions=[*attempt.assumptions, AS_IDENTITY]).doubted(reasons)
-    if likeliest.risk < Risk.CONDITION and (found := slips.find_in_a_step(claim, likeliest)):
+    if likeliest.risk < Risk.HIGH and (found := slips.find_in_a_step(claim, likeliest)):
         return replace(found, assumptions=likeliest.assumptions).doubted(doubts.about_an_identity(claim, likeliest))
     if claim.is_approximate:
         return unchecked("an approximation with symbols is not decided")

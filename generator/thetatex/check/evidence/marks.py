@@ -12,6 +12,7 @@ from thetatex.algebra.polynomials.signs import is_sign
 from thetatex.check.compare.comparison import Pair, Place, atomised
 from thetatex.check.evidence.edits import TreeEdit
 from thetatex.check.findings import Mark, shortened
+from thetatex.check.resolve.calculus import BOUND
 from thetatex.errors import InputError
 from thetatex.reader import vocabulary
 from thetatex.reader.packages.table import commands
@@ -44,6 +45,7 @@ class _Printer(Printer):
 
 
 def as_latex(name: str) -> str:
+    name = name.replace(BOUND, "")
     name = re.sub(r"([Dd]elta)\{(\w+)\}", r"\1 \2", name.replace("**", "^").replace("*", " ").replace(">", " rangle"))
     name = re.sub(r"_([A-Za-z0-9]{2,})", r"_{\1}", re.sub(r"\^(\([^()]*\))", r"^{\1}", name))
     return re.sub(r"[A-Za-z]{2,}", lambda word: _with_commands(word[0]), name)

@@ -118,7 +118,7 @@ def find(
     editable: Sequence[Node] | None = None,
     is_telling: Callable[[Attempt, Repair], bool] = lambda *_: True,
 ) -> Repair | None:
-    """The likeliest repair that does not make the claim trivial. Later sides are suspected first."""
+    """The likeliest repair that does not make the claim trivial. The later side is usually suspected first."""
     probes = [Probe(attempt, number) for number in (0, 1)]
     if all(probe.agrees(claim, claim.sides) for probe in probes) or _holds_if_negative(claim, attempt):
         return None  # it holds for the values that the text may have in mind
@@ -126,12 +126,13 @@ def find(
     candidates = [
         edit for side in (editable or claim.sides)[::-1] for edit in edits(side, trees, bool(claim.instances))
     ]
-    last = set((editable or claim.sides)[-1].descendants())
+    suspected = set((editable or claim.sides)[0 if claim.suspects_left else -1].descendants())
     highest = PRESENTED if claim.is_presented else PRESENTED - 1 if _admits_bold_edits(claim, attempt) else 1
     candidates = _affordable(claim, attempt, [e for e in candidates if e.rank <= highest and e.old not in claim.fixed])
-    ordered = sorted(candidates[:_MOST_EDITS], key=lambda edit: (edit.rank, edit.old not in last, edit.reach))
+    ordered = sorted(candidates[:_MOST_EDITS], key=lambda edit: (edit.rank, edit.old not in suspected, edit.reach))
     for _, equally_likely in groupby(ordered, _rank):
         repairs = [r for r in _repaired(claim, equally_likely) if all(probe.agrees(claim, r.sides) for probe in probes)]
+        repairs = [repair for repair in repairs if not _cancels(repair.sides)]
         if any(_is_trivial(repair.sides) for repair in repairs):
             return None  # both sides say the same but for one token, so it is an equation
         if proved := next(
@@ -150,6 +151,13 @@ def _affordable(claim: Claim, attempt: Attempt, candidates: list[TreeEdit]) -> l
     inside = {part for node in slow for child in node.children for part in child.descendants()}
     costly = sorted((edit for edit in candidates if edit.old in inside), key=_rank)
     return [edit for edit in candidates if edit.old not in inside] + costly[:_MOST_COSTLY_EDITS]
+
+
+def _cancels(sides: Sequence[Node]) -> bool:
+    """Return whether each side is a sum whose terms cancel as they are printed."""
+    return all(
+        isinstance(side, nodes.Sum) and is_rearrangement(side, nodes.Number(side.span, (), "0")) for side in sides
+    )
 
 
 def _is_trivial(sides: Sequence[Node]) -> bool:

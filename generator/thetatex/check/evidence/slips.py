@@ -74,9 +74,7 @@ def find_in_a_step(claim: Claim, attempt: Attempt) -> Finding | None:
         return None
     if claim.is_approximate or min(map(size, claim.sides)) < _SMALLEST_STEP or size(left) + size(right) > _LARGEST_STEP:
         return None
-    signs = claim.interpreter.usage.signs | claim.interpreter.usage.prefixes  # as the d of dx, which is no factor
-    fixed = {*claim.fixed, *(node for node in claim.parts if node.head in signs)}
-    found = repair.find(replace(claim, is_a_step=True, fixed=fixed), attempt)
+    found = repair.find(replace(claim, is_a_step=True), attempt)
     doubt = "that assumes that the step uses no relation between its letters"
     return found and _mended(claim, found).doubted(Feature.GUESS.doubts(doubt))
 

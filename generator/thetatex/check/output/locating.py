@@ -14,9 +14,10 @@ from thetatex.reader.document import MATHS, Formula
 from thetatex.reader.formula.spelling import spelled
 from thetatex.reader.syntax.nodes import Named, Node
 from thetatex.reader.tex.source import Source, Span
+from thetatex.reader.vocabulary import LETTERS
 
 _SENTENCE = 240  # characters on either side
-_MARKED_UP = re.compile(r"[a-z]\{|[_(]\w{4}|_[a-z]{2}")
+_MARKED_UP = re.compile(rf"[a-z]\{{|[_^]|\b(?:{'|'.join(name[1:] for name in LETTERS)})\b")
 _INVISIBLE = re.compile(r"(?:[\s{]|\\(?:it|rm|left)\b)*")
 
 
@@ -47,13 +48,11 @@ def entry_of(checked: Checked, with_formula: bool) -> ReportEntry:
 
 def _as_typed(trees: Sequence[Node], message: str) -> str:
     """Return the message with each name as its author typed it, where the checker's own spelling is no LaTeX."""
-    if not _MARKED_UP.search(message):
-        return message
-    named = (node for tree in trees for node in tree.walk() if isinstance(node, Named))
-    typed = {str(node.name): " ".join(node.span.text.split()) for node in named if _MARKED_UP.search(str(node.name))}
-    names = "|".join(map(re.escape, sorted(typed, key=len, reverse=True)))
-    spelled_out = {name: text for name, text in typed.items() if "\\" in text}
-    return re.sub(rf"(?<![\w\\{{])(?:{names})(?!\w)", lambda match: spelled_out.get(match[0], match[0]), message)
+    for node in (node for tree in trees for node in tree.walk()) if _MARKED_UP.search(message) else ():
+        if isinstance(node, Named) and (name := str(node.name)) in message and "\\" in (typed := node.span.text):
+            typed = " ".join(typed.split()).replace("\\", "\\\\")
+            message = re.sub(rf"(?<![\w\\{{]){re.escape(name)}(?![\w'^{{])", typed, message) if name[1:] else message
+    return message
 
 
 def _sentence(formula: Formula) -> tuple[str, str]:

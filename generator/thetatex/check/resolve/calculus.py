@@ -123,6 +123,8 @@ class CalculusReading(DocumentNotation):
             jet = self._jet(symbol.name, variable, dependent)
             return sp.S.One if symbol.name == str(variable) else sp.Symbol(jet) if jet else sp.S.Zero
 
+        if any("[" in symbol.name and symbol.name[0] == "(" for symbol in value.symbols):
+            raise UnreadableError("a derivative of a function of an integral or a sum is not understood")
         if any(
             symbol.name.endswith(BOUND) and symbol.name[:-1] in {*dependent, str(variable)} for symbol in value.symbols
         ):

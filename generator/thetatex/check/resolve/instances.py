@@ -2,9 +2,11 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import product
 
+from thetatex.check.context import cues
 from thetatex.check.context.usage import COUNTERS, I
 from thetatex.check.findings import joined
 from thetatex.errors import UnreadableError
@@ -14,10 +16,10 @@ from thetatex.evaluate.index_binding import Environment, bound, index_value, ind
 from thetatex.reader.syntax import nodes
 from thetatex.reader.syntax.nodes import Letter, Name, Node, Script
 
-_SIZES, _STARTS, _SMALL = (4, 5, 7), (1, 2, 2), (1, 2, 3, 4)
+_SIZES, _STARTS = (4, 5, 7), (1, 2, 2)
 _INDEX_LETTERS = {*"abcdijklmnpqrs", "ell", "alpha", "beta", "gamma", "mu", "nu"}
 _SPIN_INDICES = _INDEX_LETTERS - {*"dpqrs", "mu", "nu"}
-_MOST_INSTANCES, _MOST_PARTS, _MOST_TERMS = 250, 30_000, 60
+_MOST_INSTANCES, _MOST_PARTS, _MOST_TERMS, _MOST_LETTERS = 250, 30_000, 60, 4
 _COUNTED = nodes.Summation | nodes.IndexedProduct
 
 
@@ -117,8 +119,8 @@ def is_indexed(parts: Sequence[Node]) -> bool:
     )
 
 
-def plans(sides: Sequence[Node], has_spins: bool) -> Iterator[Plan]:
-    """Yield the ways to try the sides: with and without summed indices, and in any dimension or only in three."""
+def plans(sides: Sequence[Node], has_spins: bool, words: str) -> Iterator[Plan]:
+    """Yield the ways to try the sides: with and without summed indices, and in the dimension that the words give."""
     trees = list(map(lowered, sides))
     parts = [part for tree in trees for part in tree.walk()]
     symbols = [found for part in parts if (found := symbol_indices(part))]
@@ -126,15 +128,23 @@ def plans(sides: Sequence[Node], has_spins: bool) -> Iterator[Plan]:
     letters = spins | {name for found in symbols for index in found for name in index.names()}
     _require_plain_indices(parts, letters, [index for found in symbols for index in found])
     ways = [trees]
-    if letters and (summed := [_contracted(tree, set())[0] for tree in trees]) and _sums(summed) > _sums(trees):
+    if (
+        letters
+        and not cues.NO_SUM(words)
+        and (summed := [_contracted(tree, set())[0] for tree in trees])
+        and _sums(summed) > _sums(trees)
+    ):
         ways = [summed, trees]
     is_spatial = bool(spins) or any(len(found) == 3 for found in symbols)
     for way in ways:
         is_open = any(isinstance(part, _COUNTED) and not part.limits for tree in way for part in tree.walk())
         if is_open and not letters:
             return
-        for dimensions in [(2, 3), (3,)] if is_open and not is_spatial else [(3,)]:
-            yield _plan(way, letters, dimensions, is_open, way is not trees)
+        said: list[Sequence[int]] = [(count,) for count, cue in cues.DIMENSIONS.items() if cue(words)]
+        usual: list[Sequence[int]] = [(2, 3), (3,)] if is_open and not is_spatial else [(3,)]
+        for dimensions in usual if is_spatial else said or usual:
+            with suppress(UnreadableError):
+                yield _plan(way, letters, dimensions, is_open, way is not trees, is_spatial or bool(said))
 
 
 def _sums(trees: Sequence[Node]) -> int:
@@ -152,31 +162,58 @@ def _require_plain_indices(parts: Sequence[Node], letters: set[Name], of_symbols
         raise UnreadableError("its subscripts may be no indices")
 
 
-def _plan(trees: list[Node], letters: set[Name], dimensions: Sequence[int], is_open: bool, contracts: bool) -> Plan:
+def _plan(
+    trees: list[Node], letters: set[Name], dimensions: Sequence[int], is_open: bool, contracts: bool, is_bounded: bool
+) -> Plan:
     parts, free = [part for tree in trees for part in tree.walk()], set[Name]().union(*map(_free, trees))
     sums = [part for part in parts if isinstance(part, _COUNTED) and part.limits]
     starts, sizes = ({name for each in sums for name in each.limits[k].names()} & free for k in (0, 1))
-    deciding = (part for part in parts if isinstance(part, nodes.Comparison) or part.detail in ("floor", "ceil"))
+    deciding = [part for part in parts if isinstance(part, nodes.Comparison) or part.detail in ("floor", "ceil")]
     small = {name for part in deciding for name in part.names()} & free - sizes - starts
     if any(name.base not in COUNTERS | {"i"} for name in small):
         raise UnreadableError("its cases or floors depend on a letter that may be no whole number")
+    # The values must pass each number at which a case, a floor or a δ changes.
+    deltas = [part for part in parts if len(symbol_indices(part)) == 2]
+    reach = 2 * _largest_number([*deciding, *(index for part in deltas for index in symbol_indices(part))])
+    shift = max(0, reach - _SIZES[0])
     ranged = [
-        {**dict(zip(sorted(starts), _STARTS[k:] + _STARTS[:k])), **{s: size + n for n, s in enumerate(sorted(sizes))}}
+        dict(zip(sorted(starts), _STARTS[k:] + _STARTS[:k]))
+        | {s: size + shift + n for n, s in enumerate(sorted(sizes))}
         for k, size in enumerate(_SIZES if sizes | starts else _SIZES[:1])
     ]
-    others, cases = sorted(letters & free - sizes - starts - small), [x for x in parts if isinstance(x, nodes.Cases)]
-    for values in (_SMALL, (0, *_SMALL)):
+    others = sorted(letters & free - sizes - starts - small)
+    beyond = 0 if is_bounded or is_open else reach // 2 + 1
+    if reach > _MOST_TERMS or len(small) + len(others) > _MOST_LETTERS:
+        raise UnreadableError("it has too many indices")
+    for first in (1, 0):
         environments = [
             ({**fixed, **dict(zip([*sorted(small), *others], numbers))}, dimension)
             for dimension in dimensions
             for fixed in ranged
-            for numbers in product(*[values] * len(small), *[range(1, dimension + 1)] * len(others))
+            for numbers in product(
+                *[range(first, max(_SIZES[0], reach) + 1)] * len(small),
+                *[range(first, max(dimension, beyond) + 1)] * len(others),
+            )
         ]
         if len(environments) > _MOST_INSTANCES or len(environments) * len(parts) > _MOST_PARTS:
             raise UnreadableError("it has too many indices")
-        if all(_is_covered(each, [environment for environment, _ in environments]) for each in cases):
+        tried = [environment for environment, _ in environments]
+        is_covered = all(_is_covered(each, tried) for each in parts if isinstance(each, nodes.Cases))
+        if is_covered and all(_takes_both_values(each, tried) for each in deltas):
             return Plan(environments, contracts, _described(environments, is_open))
-    raise UnreadableError("one of its cases applies at none of the values that are tried")
+    raise UnreadableError("a case or a δ in it applies at none of the values that are tried")
+
+
+def _largest_number(trees: Sequence[Node]) -> int:
+    numbers = (part for tree in trees for part in tree.walk() if isinstance(part, nodes.Number))
+    return max((int(number.digits.partition(".")[0] or 0) for number in numbers), default=0)
+
+
+def _takes_both_values(delta: Node, environments: Sequence[Environment]) -> bool:
+    letters = [name for index in symbol_indices(delta) for name in index.names()]
+    if len(set(letters)) < max(1, len(letters)) or not set(letters) <= environments[0].keys():
+        return True  # it is constant, or a sum runs through it
+    return len({bound(delta, environment).children[0].detail for environment in environments}) == 2
 
 
 def _is_covered(cases: nodes.Cases, environments: Sequence[Environment]) -> bool:
@@ -187,10 +224,15 @@ def _is_covered(cases: nodes.Cases, environments: Sequence[Environment]) -> bool
     return taken >= set(range(len(cases.children)))
 
 
+def _listed(values: Sequence[int]) -> str:
+    is_run = len(values) > 2 and values[-1] - values[0] < len(values)
+    return f"from {values[0]} to {values[-1]}" if is_run else f"= {', '.join(map(str, values))}"
+
+
 def _described(environments: Sequence[tuple[Environment, int]], is_open: bool) -> str:
     names: dict[tuple[int, ...], list[Name]] = {}
     for name in environments[0][0]:
         names.setdefault(tuple(sorted({environment[name] for environment, _ in environments})), []).append(name)
-    said = [f"for {joined(each)} = {', '.join(map(str, values))}" for values, each in names.items()]
+    said = [f"for {joined(each)} {_listed(values)}" for values, each in names.items()]
     dimensions = sorted({dimension for _, dimension in environments})
     return ", ".join([*said, *[f"in {joined(dimensions)} dimensions"] * is_open])

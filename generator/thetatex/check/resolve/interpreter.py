@@ -73,19 +73,9 @@ class Interpreter:
         )
         return is_stated or bool(cues.ANY_SIGN(context.passage.formula.lead))
 
-    def is_restricted(self, symbol: sp.Symbol) -> bool:
-        """Whether its sentence may rule out small positive values."""
-        ordered = (
-            s.sides[:: 1 if s.relations == [">"] else -1] for s in self._conditions if s.relations in (["<"], [">"])
-        )
-        moduli = (
-            big.names() for big, small in ordered if isinstance(big, nodes.Bars) and isinstance(small, nodes.Number)
-        )
-        return any(symbol.name in map(str, names) for names in moduli) or self.may_be_negative(symbol)
-
     def limit_of(self, symbol: sp.Symbol) -> sp.Expr | None:
         """0 or infinity, if its sentence says which."""
-        for statement, following in pairwise([*self._conditions, None]):
+        for statement, following in pairwise([*self.conditions, None]):
             assert statement is not None
             places = [k for k, side in enumerate(statement.sides) if side and str(side.head) == symbol.name]
             if places and statement.relations in ([r"\gg"], [r"\ll"]):
@@ -98,7 +88,7 @@ class Interpreter:
         return None
 
     @cached_property
-    def _conditions(self) -> list[Statement]:
+    def conditions(self) -> list[Statement]:
         """The other statements of its sentence, in order."""
         context = self.context
         near = (*context.neighbours(6, False)[::-1], *context.neighbours(4, True))
@@ -109,6 +99,7 @@ class Interpreter:
         """The letters that may be numbers or operators."""
         usage, pairs = self.usage, self.context.scope.noncommuting
         names = {name for name in usage.names - usage.numbers if may_be_number(name)}
+        names -= {name for name in names if name.letter in ("sigma", "tau") and self.has_other_sigmas}
         stated = {name for pair in pairs if len(pair) == 2 and pair <= names for name in pair}
         if cues.CLIFFORD in self.context.passage.section.topics:
             stated |= {name for name in names if name.base == "gamma" and name.subscript}
@@ -120,6 +111,16 @@ class Interpreter:
             unusual = {name for name in unusual if name in operators or is_component(name) or name.base in "HUXYZ"}
         numbers = self.context.numbers_among(unusual) - operators if unusual else set()
         return {name for name in unusual - numbers if not self._is_decided(name)}
+
+    @cached_property
+    def has_other_sigmas(self) -> bool:
+        """Whether its sentence gives σ a meaning as a number."""
+        if not any(name.letter in ("sigma", "tau") for name in self.usage.names):
+            return False
+        words = self.context.passage.formula.lead + self.context.passage.formula.trail
+        return bool(cues.OTHER_SIGMA(words)) and not (
+            cues.PAULI(words) or self.usage.has_matrix or self.usage.operators
+        )
 
     @cached_property
     def is_about_a_group(self) -> bool:
@@ -144,6 +145,8 @@ class Interpreter:
     @cached_property
     def paulis(self) -> dict[Node, Pauli]:
         """What may be Pauli matrices, unless the document treats one of them as a number."""
+        if self.has_other_sigmas:
+            return {}
         has_gates = cues.QUBITS in self.context.scope.topics
         found = {n: p for n in self.usage.nodes if (p := pauli_of(n)) and (has_gates or p.family != "gate")}
         bases = {node.base for node in found if isinstance(node, nodes.Power)}

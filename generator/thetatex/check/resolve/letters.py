@@ -122,7 +122,8 @@ class DocumentReading(QubitReading, VectorReading, FunctionReading, CalculusRead
         formula = self.context.passage.formula
         words = " ".join([*formula.lead.split()[-7:], *formula.trail.split()[:4]]) if name == I else ""
         is_index = name == I and (self.usage.may_be_indexed_by_i or cues.INDEX(words))
-        if value is not None and (is_index or self.usage.is_tiny):
+        is_unknown = name == E and self.usage.may_be_solved_for_e
+        if value is not None and (is_index or is_unknown or self.usage.is_tiny):
             self.assume(Convention(f"{name} is the constant, not a variable", Risk.HIGH))
         return None if value is None else Quantity(value)
 

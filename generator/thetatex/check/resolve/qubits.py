@@ -58,7 +58,7 @@ class QubitReading(DocumentNotation):
         found = pauli_of(node)
         if found is None or found[::2] not in {each[::2] for each in self.interpreter.paulis.values()}:
             return None
-        letters = "X, Y and Z" if found.family == "gate" else f"the {found.family}"
+        letters = "X, Y and Z" if found.family == "gate" else "the σ" if found.family == "sigma" else "the τ"
         is_defined = node is self.usage.sides[0] and self.usage.has_matrix  # perhaps with a factor of its own
         risk = Risk.SOME if self.interpreter.are_paulis_likely and not is_defined else Risk.HIGH
         if len(self._spaces) > _MOST_SPACES or not self._is_taken(

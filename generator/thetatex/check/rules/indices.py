@@ -15,7 +15,7 @@ from thetatex.check.resolve.assumptions import Standard
 from thetatex.check.resolve.instances import Plan
 from thetatex.evaluate.index_binding import symbol_indices
 from thetatex.reader.syntax import nodes
-from thetatex.reader.syntax.tree_compare import shape
+from thetatex.reader.syntax.tree_compare import bare, shape
 
 _SYMBOLS = {2: Standard("δ is Kronecker's symbol"), 3: Standard("ε is Levi-Civita's symbol")}
 _SUMMED = Standard("an index that stands twice in a term is summed over")
@@ -27,10 +27,12 @@ def indices(link: Link) -> Finding | None:
     if not instances.is_indexed(link.walk()) or shape(left) == shape(right):
         return None
     is_trace = len({index.head for index in symbol_indices(left)}) == 1 and isinstance(right, nodes.Number)  # δ_ii = 3
-    if (link.number in link.context.defined or isinstance(instances.lowered(left), nodes.Named)) and not is_trace:
+    if (link.number in link.context.defined or isinstance(instances.lowered(bare(left)), nodes.Named)) and not is_trace:
         return None  # it says what a name means
     trials = []
-    for plan in instances.plans(link.sides, cues.PAULI in link.context.scope.topics):
+    passage = link.context.passage
+    words = f"{passage.formula.before} {passage.remarks} {passage.formula.trail}"
+    for plan in instances.plans(link.sides, cues.PAULI in link.context.scope.topics, words):
         trials.append(trial := _trial(link, plan))
         if trial.fit:
             return None if _is_assumed(trial.fit) else trial.confirmed()
@@ -52,7 +54,9 @@ def _trial(link: Link, plan: Plan) -> Trial:
     claim = Claim(interpreter, link.sides, assumptions=assumptions, fixed=conditions)
     claim = replace(claim, instances=written, instantiate=plan.instances)
     return Trial(
-        claim, f"both sides are equal {plan.description}".strip(), f"the two sides differ {plan.description}".strip()
+        claim,
+        f"both sides are equal {plan.description}".strip(),
+        f"the two sides differ when tried {plan.description}".removesuffix(" when tried "),
     )
 
 

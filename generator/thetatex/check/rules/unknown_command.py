@@ -16,6 +16,7 @@ from thetatex.check.resolve.reading import Reading
 from thetatex.evaluate.assumptions import Convention
 from thetatex.evaluate.kinds import Value
 from thetatex.reader.syntax.nodes import Letter, Matrix, Name, Node, Opaque
+from thetatex.reader.syntax.tree_compare import bare
 
 
 @rule("unknown-command", Stage.IN_CONTEXT, {"="})
@@ -25,6 +26,8 @@ def unknown_command(link: Link) -> Finding | None:
     has_matrix = any(side.contains(Matrix) for side in link.sides)
     if not 0 < len(texts) <= len(ascii_lowercase) or (len(texts) == len(leaves) and not has_matrix):
         return None
+    if any(isinstance(bare(side), Opaque) for side in link.sides):
+        return None  # it says what the command stands for
     # Two such things outside a matrix need not commute.
     may_commute = len({x.text for side in link.sides for x in side.walk(False) if isinstance(x, Opaque)}) < 2
     form = "unknown{}" if may_commute else "hat{{unknown{}}}"
