@@ -39,13 +39,13 @@ def chapters(corpus):
 
 
 def test_only_real_misprints_are_wrong(chapters):
-    wrong = Counter(name for name, (found, _) in chapters.items() for *_, f in found if f.verdict == "wrong")
+    wrong = Counter(name for name, (found, _) in chapters.items() for *_, f in found if f.is_wrong)
     assert wrong == MISPRINTS
 
 
 def test_links_between_explicit_matrices_are_decided(chapters):
     verdicts = Counter(
-        str(finding.verdict)
+        str(finding.graded().verdict)
         for found, _ in chapters.values()
         for left, relation, right, finding in found
         if relation == "=" and left and right and left.contains(Matrix) and right.contains(Matrix)

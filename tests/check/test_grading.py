@@ -23,7 +23,7 @@ DECIDED_BY = {
     Feature.LAYOUT: r"\[ \sin^{-1}\frac{1}{2} = \frac{\pi}{5} \]",
     Feature.WEAKER: r"\[ \frac{1000}{7} = 143 \]",
     Feature.RELATIONS: r"\[ \sum_{n=1}^{N} (a_{n+1}-a_n) = a_{N+2}-a_1 \]",
-    Feature.BORROWED: r"Let $v = (2, 3, 5)$. Then \[ 2v = (4, 6, 11) \]",
+    Feature.BORROWED: A + r" Put $2A=C$. \[ 2C = \begin{pmatrix}8&4\\28&13\end{pmatrix} \]",
     Feature.UNCERTAIN: r"\[ \shift + (u+v)^2 = \shift + u^2+3uv+v^2 \]",
     Feature.REPEATED: r"\[ 6\cdot 7 = 40+3 = 21+21 \]",
 }

@@ -172,7 +172,8 @@ def test_a_notebook_is_shown_by_its_cells(run):
     cells = ("markdown", "```\nunclosed"), ("markdown", f"Let\n$A = {A}$."), ("markdown", "$\\det A = 4$\n\n$$ x=1")
     Path("a.ipynb").write_text(notebook(*cells))
     assert run("check", "a.ipynb").out.splitlines()[:6] == [
-        "a.ipynb:23:17: wrong: cell 3, line 1: the two sides differ [equality]",
+        "a.ipynb:23:17: wrong: cell 3, line 1: the two sides differ; "
+        "or the slip is in the A of line 2 of cell 2 [equality]",
         r"     1 | $\det A = 4$",
         "       |           ^",
         "       = printed 4, expected 3",

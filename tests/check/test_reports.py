@@ -34,7 +34,7 @@ def test_text(run):
 def test_an_entry_of_a_product_is_shown_by_its_value(run):
     Path("b.tex").write_text(r"$A=\pmatrix{1&0\cr 0&2}$," + "\n$A+A=7A-A/3$")
     assert run("check", "b.tex").out.splitlines()[:-1] == [
-        "b.tex:2:6: wrong: 2 entries differ [equality]",
+        "b.tex:2:6: wrong: 2 entries differ; or the slip is in the A of line 1 [equality]",
         "     2 | $A+A=7A-A/3$",
         "       |      ^^^^^^",
         "       = entry (1, 1): printed \\frac{20}{3}, expected 2",
@@ -57,7 +57,8 @@ def test_json(run):
     assert document["version"] == 1
     assert document["results"][0] == {
         "file": "a.tex", "line": 2, "end_line": 3, "verdict": "wrong", "subject": "H(2)", "reason": "one entry differs",
-        "differences": [difference], "code": "model-matrix", "link": 1, "assumptions": [],
+        "differences": [difference], "code": "model-matrix", "link": 1, "assumptions": [], "level": "error",
+        "doubts": [],
     }  # fmt: skip
 
 

@@ -101,7 +101,7 @@ class Checker:
                 place = number + 1 if context.statement.relations else None
                 link = Link(state, context, number)
                 decided = self._timed(passage, partial(_decide, link), context.number, place)
-                state.verdicts |= {(context, number): each.finding.verdict for each in decided}
+                state.verdicts[context, number] = decided[0].finding.verdict if decided else Verdict.UNCHECKED
                 found += (
                     x._replace(judged=repeats.Judged(link, x.finding)) if x.finding.is_decided else x for x in decided
                 )

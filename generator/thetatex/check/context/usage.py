@@ -270,7 +270,15 @@ class Usage:
         raised = (f.head for f, g in pairs if isinstance(g, nodes.Power) and isinstance(g.base, Letter))
         starts = ({next(factors(part)).head for part in each.children} for each in self._all(nodes.Fraction))
         quotients = (heads.pop() for heads in starts if len(heads) == 1)
-        varied = {Name(mark) for name in self.names for mark in name.decorations[:1]}  # δ(…) beside δg varies it
+        varied: set[Name | None] = {
+            Name(mark) for name in self.names for mark in name.decorations[:1]
+        }  # δ(…) beside δg varies it
+        varied |= {
+            f.head
+            for product in self._all(nodes.Product)
+            for f, g in pairwise(product.children)
+            if isinstance(g, nodes.Root)
+        } & {Name("delta")}
         return _INCREMENTS.intersection({*raised, *varied}) | (_INCREMENTS | {Name("D"), Name("d")}).intersection(
             quotients
         )

@@ -30,7 +30,7 @@ def entry_of(checked: Checked, with_formula: bool) -> ReportEntry:
     if finding.doubts and level is None:
         finding, located, differences, withheld, assumptions = replace(finding, marks=()), [], (), differences, ()
     place = formula.span.source.name, *formula.lines
-    said = finding.verdict, finding.subject and spell(finding.subject), spell(finding.reason)
+    said = finding.verdict, finding.subject, spell(finding.reason)
     doubts = tuple(spell(doubt.text) for doubt in finding.doubts)
     result = Result(*place, *said, differences, code, link, assumptions, level=level, doubts=doubts)
     mendable = (mark for mark in finding.marks if mark.is_fix and not finding.doubts)

@@ -48,7 +48,8 @@ def headline(entry: ReportEntry) -> str:
     result = entry.result
     place = result.differences[0] if result.differences else result
     cell = f"cell {place.cell}, line {place.cell_line}" if place.cell else ""
-    return ": ".join(filter(None, (cell, result.subject, result.reason)))
+    subject = None if result.verdict is Verdict.DEFINITION else result.subject  # the reason names it
+    return ": ".join(filter(None, (cell, subject, result.reason)))
 
 
 def _shown(line: int, excerpt: Excerpt, colour: str | None) -> list[str]:
