@@ -57,7 +57,7 @@ def _merge_in_a_chain(one: Judged, other: Judged) -> None:
     """Keep one of two neighbouring findings: in a = b = c with a = c the slip is in b."""
     if len(one.link.sides) + len(other.link.sides) == 4 and confirm(other.link.claim(one.link.sides[0])):
         middle = set(one.link.sides[1].descendants())
-        kept = next((each for each in (one, other) if any(mark.node in middle for mark in each.finding.marks)), one)
+        kept = max((one, other), key=lambda x: (x.finding.is_wrong, any(m.node in middle for m in x.finding.marks)))
         (other if kept is one else one).lower("the side that it shares with its neighbour is reported there")
 
 
