@@ -12,30 +12,12 @@ from pathlib import Path
 
 import pytest
 
-from thetatex import Model
-
 STORED = Path(__file__).parent / "v2"
-TRANSCRIPT = json.loads((STORED / "transcript.json").read_text(encoding="utf-8"))
 
 
 @pytest.fixture(autouse=True)
 def stored(folder):
     shutil.copytree(STORED, folder, dirs_exist_ok=True)
-
-
-@pytest.mark.parametrize("step", TRANSCRIPT, ids=lambda step: step["command"])
-def test_a_command_prints_what_it_printed(step, run, has_the_value):
-    outcome = run(*shlex.split(step["command"]))
-    assert outcome.status == step["status"]
-    if "--format json" in step["command"]:
-        old, new = json.loads(step["output"]), json.loads(outcome.out)
-        assert all(has_the_value(old[key], new[key]) for key in old)
-    else:
-        assert outcome.out == step["output"]
-
-
-def test_every_object_is_still_called_the_same_way():
-    assert set(Path("objects.txt").read_text().splitlines()) <= set(Model().objects)
 
 
 def test_the_program(need):

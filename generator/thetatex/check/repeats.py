@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import pairwise
 
 from thetatex.check.context.scope import Binding
@@ -10,7 +11,7 @@ from thetatex.check.evidence.edits import edits
 from thetatex.check.evidence.judging import confirm
 from thetatex.check.findings import Finding
 from thetatex.check.grading import Feature, Nearness
-from thetatex.check.link import Link
+from thetatex.check.link import Link, SectionState
 from thetatex.check.resolve.assumptions import KeepsValue
 from thetatex.check.results import Verdict
 
@@ -53,6 +54,10 @@ def _holds(finding: Finding | None) -> bool:
     return finding is not None and finding.verdict is Verdict.VERIFIED
 
 
+def _holds_in(state: SectionState, judged: Judged) -> bool:
+    return _holds(confirm(replace(judged.link, state=state).claim()))
+
+
 def _merge_in_a_chain(one: Judged, other: Judged) -> None:
     """Keep one of two neighbouring findings: in a = b = c with a = c the slip is in b."""
     if len(one.link.sides) + len(other.link.sides) == 4 and confirm(other.link.claim(one.link.sides[0])):
@@ -69,10 +74,7 @@ def _merge_in_a_definition(binding: Binding, resting: list[Judged]) -> None:
         return
     for edit in sorted((e for e in edits(node, [node]) if e.rank < 2), key=lambda e: e.rank)[:_MOST_EDITS]:
         state = replace(failing[0].link.state, meanings=meanings.with_value(binding, node.replaced(edit.old, edit.new)))
-
-        def is_mended(each: Judged, state: object = state) -> bool:
-            return _holds(confirm(replace(each.link, state=state).claim()))  # type: ignore[arg-type]
-
+        is_mended = partial(_holds_in, state)
         if all(map(is_mended, [*failing[:2], *witnesses])):
             first, *others = [*failing[:2], *filter(is_mended, failing[2:])]
             *rest, last = dict.fromkeys(f"line {each.line}" for each in (first, *others))
@@ -90,8 +92,10 @@ def _merge_in_a_definition(binding: Binding, resting: list[Judged]) -> None:
 def with_both_places(judged: Judged) -> Finding:
     """Return the finding with the places of its definitions, since the slip is as often there."""
     finding = judged.finding
+    if not (finding.level and judged.definitions):
+        return finding
     own = {part for side in judged.link.sides for part in side.descendants()}
-    if not (finding.level and judged.definitions) or any(mark.node not in own for mark in finding.marks):
+    if any(mark.node not in own for mark in finding.marks):
         return finding
     return replace(finding, reason=f"{finding.reason}; or the slip is in {' or '.join(_places(judged))}")
 

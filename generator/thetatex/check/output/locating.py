@@ -49,9 +49,10 @@ def entry_of(checked: Checked, with_formula: bool) -> ReportEntry:
 def _as_typed(trees: Sequence[Node], message: str) -> str:
     """Return the message with each name as its author typed it, where the checker's own spelling is no LaTeX."""
     for node in (node for tree in trees for node in tree.walk()) if _MARKED_UP.search(message) else ():
-        if isinstance(node, Named) and (name := str(node.name)) in message and "\\" in (typed := node.span.text):
+        name = str(node.name) if isinstance(node, Named) else ""
+        if len(name) > 1 and name in message and "\\" in (typed := node.span.text):
             typed = " ".join(typed.split()).replace("\\", "\\\\")
-            message = re.sub(rf"(?<![\w\\{{]){re.escape(name)}(?![\w'^{{])", typed, message) if name[1:] else message
+            message = re.sub(rf"(?<![\w\\{{]){re.escape(name)}(?![\w'^{{])", typed, message)
     return message
 
 

@@ -6,6 +6,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import product
 
+import sympy as sp
+
 from thetatex.check.context import cues
 from thetatex.check.context.usage import COUNTERS, I
 from thetatex.check.findings import joined
@@ -87,8 +89,8 @@ def _written_out(node: Node, dimension: int) -> Node:
     if not isinstance(node, _COUNTED):
         children = tuple(_written_out(child, dimension) for child in node.children)
         return index_binding.with_value_of_symbol(node if children == node.children else node.with_children(children))
-    low, high = map(index_value, node.limits) if node.limits else (1, dimension)
-    if not (node.variables and (node.limits or not node.mark)) or not all(x == int(x) for x in _numbers(low, high)):
+    low, high = map(index_value, node.limits) if node.limits else map(sp.Integer, (1, dimension))
+    if not (node.variables and (node.limits or not node.mark)) or not (low.is_Integer and high.is_Integer):
         raise UnreadableError("the range of a sum is not known")
     if not -1 <= high - low < _MOST_TERMS:
         raise UnreadableError("a sum is too long to be written out")
@@ -101,11 +103,6 @@ def _written_out(node: Node, dimension: int) -> Node:
         if parts
         else index_binding.as_number(node, int(not is_sum))
     )
-
-
-def _numbers(*ends: object) -> Iterator[float]:
-    for end in ends:
-        yield float(end) if getattr(end, "is_Rational", True) else 0.5  # type: ignore[arg-type]
 
 
 def is_indexed(parts: Sequence[Node]) -> bool:
